@@ -1,0 +1,1 @@
+"""The mathematics of a stated constant: what samples prove, and what they disprove."""

@@ -1,0 +1,1 @@
+"""The `holderopt` command."""

@@ -1,0 +1,91 @@
+"""The user's function, and the checks on what it returns."""
+
+import math
+import numbers
+import reprlib
+from collections.abc import Callable
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+
+from holderopt._errors import not_finite
+from holderopt._result import Floats
+
+
+def resolution_of(value: object) -> float:
+    """The relative rounding of a value whose type is narrower than float64; otherwise 0."""
+    dtype = getattr(value, "dtype", None)
+    if isinstance(dtype, np.dtype) and dtype.kind == "f" and dtype.itemsize < 8:
+        return float(np.finfo(dtype).eps) / 2
+    return 0.0
+
+
+def as_value(x: float, returned: Any) -> float:
+    """The one finite real number that the function returned at x."""
+    value = returned
+    if not isinstance(value, numbers.Real | Decimal):
+        value = _real_array(returned)
+        if value is None or value.size != 1:
+            raise ValueError(
+                f"The function must return one real number, but at x = {x!r} it returned {reprlib.repr(returned)}."
+            )
+        value = value.item()
+    try:
+        number = float(value)
+    except OverflowError:
+        raise not_finite(x, "too large for a float") from None
+    if not math.isfinite(number):
+        raise not_finite(x, number)
+    return number
+
+
+def as_values(xs: Floats, returned: Any) -> Floats:
+    """The finite real numbers, one a point, that a vectorised function returned."""
+    array = _real_array(returned)
+    if array is None or array.squeeze().shape != xs.squeeze().shape:
+        raise ValueError(
+            f"With vectorized=True the function must return one real number for each point, but for "
+            f"{len(xs)} points it returned {reprlib.repr(returned)}."
+        )
+    values = array.astype(float, copy=False).reshape(xs.shape)
+    finite = np.isfinite(values)
+    if not finite.all():
+        first = finite.argmin()
+        raise not_finite(float(xs[first]), values[first])
+    return values
+
+
+def _real_array(returned: Any) -> Any:
+    try:
+        array = (
+            np.ma.filled(returned.astype(float), np.nan)
+            if hasattr(returned, "mask") and hasattr(returned, "filled")
+            else np.asarray(returned)
+        )
+    except (TypeError, ValueError):
+        return None
+    return array if array.dtype.kind in "biuf" else None
+
+
+class Objective:
+    """`fun` with its arguments. Values are raw: not yet multiplied by the task's sign."""
+
+    def __init__(self, fun: Callable[..., Any], args: tuple[Any, ...], vectorized: bool) -> None:
+        self.fun, self.args, self.vectorized = fun, args, vectorized
+        self.resolution = 0.0
+
+    def at(self, x: float) -> float:
+        if self.vectorized:
+            return float(self.over(np.array([x]))[0])
+        value = self.fun(x, *self.args)
+        if isinstance(value, float) and math.isfinite(value):
+            return float(value)
+        self.resolution = max(self.resolution, resolution_of(value))
+        return as_value(x, value)
+
+    def over(self, xs: Floats) -> Floats:
+        """One call of a vectorised function. It gets a copy, so it may work in place."""
+        values = self.fun(xs.copy(), *self.args)
+        self.resolution = max(self.resolution, resolution_of(values))
+        return as_values(xs, values)

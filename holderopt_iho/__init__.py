@@ -1,0 +1,1 @@
+"""Prove what to do now in a decision problem that never ends."""
