@@ -1,0 +1,1 @@
+"""One script a question. Run each as `python -m benchmarks.NAME`."""
