@@ -4,6 +4,9 @@ import math
 from collections.abc import Callable, Generator
 from dataclasses import dataclass
 
+import numpy as np
+from numpy.typing import NDArray
+
 from holderopt._result import Floats, Result, Sketch, Span, Status, with_sketch
 
 Points = list[float] | Floats
@@ -35,6 +38,15 @@ class Task:
     def tolerance(self, value: float) -> float:
         """The gap that counts as closed when the best value is `value`."""
         return max(self.tol, self.rtol * abs(value)) if math.isfinite(value) else self.tol
+
+    def allows(self, xs: Floats) -> NDArray[np.bool_]:
+        """Which of these points lie in a piece."""
+        lefts, rights = np.array(self.pieces).T
+        return (xs >= lefts[0]) & (xs <= rights[np.searchsorted(lefts, xs, side="right") - 1])
+
+    def stretches(self, xs: Floats) -> list[slice]:
+        """For each piece, the slice of the sorted points that lie in it."""
+        return [slice(xs.searchsorted(left), xs.searchsorted(right, "right")) for left, right in self.pieces]
 
 
 Method = Callable[[Task, Floats, Floats], Plan]
