@@ -1,0 +1,171 @@
+"""The seam between the doors and the methods: a method yields `Evidence`, and a `Run` adds it up."""
+
+import math
+from collections.abc import Callable, Collection, Generator, Mapping, Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass, field
+from typing import Any
+
+from holderopt_iho._discounting import add, discount, discounted
+from holderopt_iho._problem import Span
+from holderopt_iho._stepper import Move, OutOfBudget, Stepper
+
+CONTRADICTION = 1e-9
+"""Bounds that cross by more than this fraction of their size disprove a claim. Less may be its rounding."""
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """Facts about the first decisions, by index, valued at the start of the run's period and rounded outwards.
+
+    Any decision may be left out of any field, and an earlier fact need not be repeated.
+
+    Attributes:
+        method: Who found them.
+        bounds: On the best total cost that starts with each; (inf, inf) if it leads only to dead ends.
+        loss: Each costs at least this much more than the optimum.
+        regret: Each costs at most this much more than the optimum.
+        blurred: The decisions that only rounding keeps from a regret of zero.
+        promise: What each has cost so far. It proves nothing, and only orders decisions of equal regret.
+        plan: Gives the decisions, from the run's period on, behind the least upper bound in `bounds`.
+        conclusive: Take a tie as it stands, without waiting to hear about the other candidates.
+    """
+
+    method: str
+    bounds: Mapping[int, Span]
+    loss: Mapping[int, float] = field(default_factory=dict)
+    regret: Mapping[int, float] = field(default_factory=dict)
+    blurred: Collection[int] = ()
+    promise: Mapping[int, float] = field(default_factory=dict)
+    plan: Callable[[], Sequence[int]] | None = None
+    conclusive: bool = False
+
+
+Findings = Generator[Evidence, None, None]
+"""A method at work. It is closed once the question is settled, and returns only if no more can be learnt."""
+
+
+class Run:
+    """One question, asked from one state before one period, and all that is known about it so far.
+
+    Attributes:
+        wants_cost: Whether the question is the optimal cost. Otherwise it is the first decision.
+        moves: The allowed first moves.
+        bounds: For each of them, the narrowest bounds yet. `regret` holds the least regret.
+        lower: The optimal cost is at least this.
+        upper: It is at most this.
+        candidates: The first decisions not ruled out, in order.
+    """
+
+    def __init__(
+        self,
+        stepper: Stepper,
+        state: Any,
+        period: int,
+        *,
+        tol: float,
+        rtol: float,
+        workers: int | Executor = 1,
+        wants_cost: bool = False,
+    ) -> None:
+        self.stepper, self.problem = stepper, stepper.problem
+        self.state, self.period = state, period
+        self.tol, self.rtol, self.workers, self.wants_cost = tol, rtol, workers, wants_cost
+        self.moves: list[Move] = []
+        self.bounds: dict[int, Span] = {}
+        self.regret: dict[int, float] = {}
+        self.candidates: list[int] = []
+        self.blurred: set[int] = set()
+        self.promise: Mapping[int, float] = {}
+        self.lower, self.upper = -math.inf, math.inf
+        self.plan: Callable[[], Sequence[int]] = tuple
+        self.method, self.conclusive = "", False
+        self._loss: dict[int, float] = {}
+        self._planned = math.inf
+
+    @property
+    def tolerance(self) -> float:
+        """The regret, or the gap, that counts as none: `max(tol, rtol * abs(optimal cost))`."""
+        return max(self.tol, self.rtol * max(self.lower, -self.upper, 0.0))
+
+    def begin(self, method: str, moves: list[Move] | None = None) -> None:
+        """Find the first moves, unless they are given, and bound each by its cost and its tail."""
+        self.moves = [] if moves is None else moves
+        bounds: dict[int, Span] = {}
+        for decision in range(len(self.problem.decisions) if moves is None else 0):
+            try:
+                if outcome := self.stepper.step(self.state, decision, self.period):
+                    self.moves.append((decision, *outcome))
+            except OutOfBudget:
+                bounds[decision] = -math.inf, math.inf
+        untried = bool(bounds)
+        weight, error = discount(self.problem.rate, 1)
+        for decision, state, cost in self.moves:
+            later = self.stepper.tail(state, self.period)
+            bounds[decision] = add(discounted((cost, cost), weight, error), discounted(later, weight, error))
+        self.candidates = sorted(bounds)
+        self.bounds = dict.fromkeys(self.candidates, (-math.inf, math.inf))
+        self.regret = dict.fromkeys(self.candidates, math.inf)
+        self._loss = dict.fromkeys(self.candidates, 0.0)
+        first = sorted(bounds, key=lambda decision: bounds[decision][1])[:1]
+        self.absorb(Evidence(method, bounds, plan=None if untried else lambda: first))
+        if untried:
+            raise OutOfBudget
+
+    def absorb(self, evidence: Evidence) -> None:
+        """Add facts to those known. Bounds only ever narrow, and a decision ruled out stays out."""
+        self.method, self.conclusive = evidence.method, evidence.conclusive
+        self.blurred.update(evidence.blurred)
+        self.promise = evidence.promise or self.promise
+        for decision, bounds in evidence.bounds.items():
+            self._narrow(decision, *bounds)
+        for decision, loss in evidence.loss.items():
+            self._loss[decision] = max(self._loss[decision], loss)
+        for decision, regret in evidence.regret.items():
+            self.regret[decision] = min(self.regret[decision], regret)
+        if evidence.plan and (upper := min(high for _, high in evidence.bounds.values())) <= self._planned:
+            self.plan, self._planned = evidence.plan, upper
+        self._compare()
+
+    def _compare(self) -> None:
+        """The optimum starts with a candidate, and every decision costs that plus between its loss and regret."""
+        bounds, loss = self.bounds, self._loss
+        self.upper = min([high for _, high in bounds.values()], default=math.inf)
+        feasible = [d for d in self.candidates if bounds[d][0] < math.inf]
+        if not feasible:
+            raise ValueError(
+                f"There is no feasible strategy: from state {self.state!r} in period {self.period}, every sequence "
+                "of decisions comes to a period in which none is allowed."
+            )
+        self.candidates = [d for d in feasible if bounds[d][0] <= self.upper and loss[d] <= 0]
+        if not self.candidates:
+            raise self._contradiction("every decision has been ruled out")
+        lowest, second, *_ = sorted([bounds[d][0] for d in self.candidates] + [math.inf])
+        self.lower = lowest
+        for decision in self.candidates:
+            low, high = bounds[decision]
+            rival = second if low == lowest else lowest
+            regret = 0.0 if rival == math.inf or high <= rival else math.nextafter(high - rival, math.inf)
+            self.regret[decision] = min(self.regret[decision], regret)
+        for decision, (low, _) in bounds.items():
+            if low < math.inf and loss[decision] < math.inf:
+                self._narrow(decision, *add((lowest, self.upper), (loss[decision], self.regret[decision])))
+
+    def _narrow(self, decision: int, low: float, high: float) -> None:
+        known = self.bounds[decision]
+        low, high = max(low, known[0]), min(high, known[1])
+        if not low <= high:
+            if not low - high <= CONTRADICTION * min(abs(low), abs(high)):
+                name = self.problem.decisions[decision]
+                raise self._contradiction(f"deciding {name!r} costs at least {low!r} and at most {high!r}")
+            low, high = high, low
+        self.bounds[decision] = low, high
+
+    def _contradiction(self, finding: str) -> ValueError:
+        return ValueError(
+            f"The costs contradict a claim: in period {self.period}, {finding}. Check tail and dominates, and that "
+            "step always gives the same result for the same arguments; testing.check_problem hunts for the fault."
+        )
+
+
+Method = Callable[[Run], Findings]
