@@ -61,6 +61,8 @@ class Answer:
     """The names of periods 1, 2, ..., as far as the table gives them."""
     demand: tuple[float, ...] = ()
     """Each period's demand, for `lots`."""
+    notes: tuple[str, ...] = ()
+    """Those lines of `inputs` that say what was left out or interpreted."""
     unit: str = "period"
     """What to call a period that has no label."""
 

@@ -1,0 +1,142 @@
+"""From text to cells: finding the separator."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import islice
+
+from holderopt_iho._tables.grid import MAX_CELLS, Cell, Grid, TableError, quoted, too_large
+from holderopt_iho._tables.numbers import is_number
+
+_ALIGNED = "  "
+_SPACES = {
+    _ALIGNED: re.compile(r"\s{2,}|\t"),
+    " ": re.compile(r"[ \t]+(?![ \t]|(?:costs?|values?|price)\b|[(\[])", re.IGNORECASE),
+}
+_HINT = re.compile(r'"?sep=(.)"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
+_RULE = re.compile(r"^(?:```\w*|[ |+:]*[-=]{3}[-= |+:]*)$", re.MULTILINE)
+_SAMPLE_LINES, _SAMPLE_CHARACTERS = 200, 100_000
+
+
+def split(content: str, separator: str | None, decimal: str | None) -> Grid:
+    """The cells of a text table. Code fences and ruled lines count as blank."""
+    if hint := _HINT.match(content):
+        separator, content = separator or hint[1], content[hint.end() :]
+    content = _RULE.sub("", content.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"))
+    if content.count("\n") > MAX_CELLS:
+        raise too_large(f"{MAX_CELLS:,} cells")
+    if separator is None:
+        separator = _find_separator(content[:_SAMPLE_CHARACTERS], decimal)
+    if separator and content.count(separator) > MAX_CELLS * (10 if separator in _SPACES else 1):
+        raise too_large(f"{MAX_CELLS:,} cells")
+    rows: list[list[Cell]] = []
+    width = 0
+    for row in _rows(content, separator):
+        rows.append(list(row))
+        width = max(width, len(row))
+        if width * len(rows) > MAX_CELLS:
+            raise too_large(f"{MAX_CELLS:,} cells")
+    return Grid(rows, separator[:1])
+
+
+def _rows(content: str, separator: str, whole: bool = True) -> Iterator[list[str]]:
+    if separator in _SPACES:
+        for line in io.StringIO(content):
+            yield [cell.strip('"') for cell in _SPACES[separator].split(line.strip(), MAX_CELLS)]
+        return
+    # The extra line comes out as a row of its own unless an open quotation mark swallows it.
+    lines = io.StringIO(content.removesuffix("\n") + "\n\n")
+    reader = csv.reader(lines, delimiter=separator or "\x1f", skipinitialspace=True)
+    count = 0
+    row: list[str] = []
+    try:
+        for count, row in enumerate(reader, 1):
+            if whole and any(cell.count("\n") > 1 and _has_rows(cell, separator) for cell in row):
+                raise _open_quote(count)
+            yield [cell.strip() for cell in row]
+    except csv.Error:
+        if whole:
+            raise _open_quote(count + 1) from None
+    if whole and row:
+        raise _open_quote(count)
+
+
+def _has_rows(cell: str, separator: str) -> bool:
+    """Whether the inner lines of a quoted cell look like rows that a stray quotation mark took in."""
+    return all(any(map(is_number, line.split(separator or "\n"))) for line in cell.split("\n")[1:-1])
+
+
+def _open_quote(row: int) -> TableError:
+    return TableError(
+        f"A cell in row {row} runs on too far. Look there for a quotation mark that is not closed."
+    )
+
+
+@dataclass(frozen=True)
+class _Trial:
+    """What a separator makes of the start of the file."""
+
+    separator: str
+    numbers: int
+    """Cells that hold a number and are not alone in their row."""
+    headed: bool
+    """Whether a row of words above those is as wide as they are."""
+
+    @classmethod
+    def of(cls, sample: str, separator: str) -> "_Trial":
+        numbers, headed, widths = 0, False, set()
+        for row in islice(_rows(sample, separator, whole=False), _SAMPLE_LINES):
+            if count := sum(map(is_number, row)):
+                numbers += count * (len(row) > 1)
+                headed |= len(row) in widths
+            elif len(row) > 1 and not numbers:
+                widths.add(len(row))
+        return cls(separator, numbers, headed)
+
+
+def _find_separator(sample: str, decimal: str | None) -> str:
+    """The separator that yields the most numbers. A comma or a space may be part of one, so they come last."""
+    trials = [_Trial.of(sample, separator) for separator in "\t;|,"]
+    spaced = [trial for trial in (_Trial.of(sample, spaces) for spaces in _SPACES) if trial.numbers]
+    most = max(trial.numbers for trial in trials)
+    marked = [trial for trial in trials if trial.numbers >= max(0.75 * most, 1)]
+    headed = [trial for trial in marked + spaced if trial.headed]
+    if not marked + spaced:
+        return next((mark for mark in "\t;" if mark in sample), "," if _only_words(sample) else "")
+    best = (headed or marked or spaced)[0]
+    if best.separator in (",", " ") and _is_list(sample, best, decimal):
+        return ""
+    if best.separator == " " and marked:
+        if marked[0].separator != ",":
+            return marked[0].separator
+        if decimal != "," and ", " not in sample:
+            raise TableError("Either commas or spaces may part the cells. Add --separator comma or space.")
+        return " " if decimal == "," else ","
+    return best.separator
+
+
+def _only_words(sample: str) -> bool:
+    return not any(is_number(line.strip('" ')) for line in sample.split("\n")[:_SAMPLE_LINES])
+
+
+def _is_list(sample: str, trial: _Trial, decimal: str | None) -> bool:
+    """Whether each line is one number, such as 12,5 or 1 200, that the separator would cut in two."""
+    lines = [line.strip() for line in sample.split("\n")[:_SAMPLE_LINES]]
+    whole = [line for line in lines if is_number(line.strip('"'))]
+    cut = [line for line in whole if trial.separator in line]
+    if len(whole) < 2 or 2 * len(whole) <= sum(bool(re.search(r"\d", line)) for line in lines):
+        return False
+    if len(cut) < len(whole):
+        return not trial.headed or 10 * len(cut) < 9 * len(whole) or trial.separator == " "
+    if [line.split(trial.separator)[0] for line in cut] == [str(n + 1) for n in range(len(cut))]:
+        return False
+    if trial.headed and trial.separator == ",":
+        return False
+    if decimal or trial.separator == " " or next(filter(None, lines)) != whole[0]:
+        return True
+    raise TableError(
+        f"The line {quoted(cut[0])} may be one number or two. "
+        "Add --decimal comma or point if it is one, or --separator comma if it is two."
+    )

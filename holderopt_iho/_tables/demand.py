@@ -1,0 +1,85 @@
+"""A table of demand, and perhaps costs, by period."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from holderopt_iho._answer import amount
+from holderopt_iho._tables.grid import Remarks, TableError
+from holderopt_iho._tables.periods import check_order, runs_backwards
+from holderopt_iho._tables.source import Hints
+from holderopt_iho._tables.table import Form, Table
+from holderopt_iho._tables.vocabulary import DEMAND, HOLDING, MONEY, PERIOD, SETUP, UNIT_COST, Role, folded
+
+FORM = Form(PERIOD, (DEMAND, SETUP, HOLDING, UNIT_COST))
+
+
+@dataclass(frozen=True)
+class DemandTable:
+    """One entry a period in each list."""
+
+    labels: list[str]
+    """As typed; '' where the table has none."""
+    demand: list[float]
+    setup: list[float]
+    holding: list[float]
+    unit_cost: list[float]
+    sources: list[str]
+    """Which column or option each of those came from."""
+    remarks: Remarks
+
+
+def read_demand(data: bytes, hints: Hints, flat: Mapping[Role, float]) -> DemandTable:
+    """Read the table. `flat` has the costs that options give for every period; they overrule a column."""
+    table = Table(data, FORM, hints)
+    if DEMAND not in table.roles:
+        table.roles[DEMAND] = [_only_numbers(table)]
+    for role in (SETUP, HOLDING, UNIT_COST):
+        _settle_cost(table, role, flat)
+    rows = table.rows()
+    if runs_backwards([row.label for row in rows]):
+        rows.reverse()
+        table.remarks.warnings.append(
+            f"The latest period comes first, so the table was read from {rows[0].label} on."
+        )
+    labels = [row.label for row in rows]
+    numbers = table.numbers(dict.fromkeys(FORM.values, rows))
+    check_order(labels, lambda at: table.grid.row_name(rows[at].index), table.remarks)
+    sources = table.account() | {role: f"{amount(cost)} in every period" for role, cost in flat.items()}
+    if lacking := [role for role in (SETUP, HOLDING) if role not in sources]:
+        raise _no_costs(table, lacking)
+    values = [numbers.get(role) or [flat.get(role, 0.0)] * len(rows) for role in FORM.values]
+    lines = [f"{role.name}: {sources[role]}" for role in (PERIOD, *FORM.values) if role in sources]
+    return DemandTable(labels, values[0], values[1], values[2], values[3], lines, table.remarks)
+
+
+def _only_numbers(table: Table) -> int:
+    """With no header to go by, the demand is the only column of numbers, unless that is of money."""
+    numeric = list(filter(table.columns.is_numeric, table.columns.free()))
+    if len(numeric) != 1 or MONEY.search(folded(table.layout.names.get(numeric[0], ""))):
+        raise table.columns.missing(DEMAND)
+    if numeric[0] in table.layout.names:
+        table.remarks.notes.append(
+            f"The only numbers, in {table.columns.describe(numeric[0])}, are taken as demand."
+        )
+    return numeric[0]
+
+
+def _settle_cost(table: Table, role: Role, flat: Mapping[Role, float]) -> None:
+    """Give up a cost's column if an option overrules it, or if it is empty and need not be there."""
+    if role not in table.roles:
+        return
+    columns = table.roles[role]
+    described = table.columns.describe(columns[0])
+    if role in flat or (role is UNIT_COST and all(map(table.columns.is_empty, columns))):
+        del table.roles[role]
+    elif role is HOLDING and re.search(r"annual|year|\bp ?a\b", folded(described)):
+        table.remarks.warnings.append(f"The holding cost in {described} is charged in full for each period.")
+
+
+def _no_costs(table: Table, lacking: list[Role]) -> TableError:
+    names = " or ".join(role.name.lower() for role in lacking)
+    options = " and ".join(role.option.removesuffix("-column") for role in lacking)
+    spare = any(map(table.columns.is_numeric, table.columns.free()))
+    columns = f", or name a column with {' or '.join(role.option for role in lacking)}" if spare else ""
+    return TableError(f"The table has no column for the {names}. Give {options}{columns}.")
