@@ -1,0 +1,98 @@
+"""Enclosures of the elementary functions, from NumPy's values and a bound on their error."""
+
+import math
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from holderopt._intervals.interval import Interval
+from holderopt._intervals.rounding import DOWN, ROUNDING, UP, Ends, Mask
+
+RELATIVE_ERROR = 8 * sys.float_info.epsilon
+ABSOLUTE_ERROR = sys.float_info.min
+"""A library function is assumed to be within `RELATIVE_ERROR * |value| + ABSOLUTE_ERROR` of the truth."""
+
+_WIDENING = np.array(RELATIVE_ERROR + 2 * sys.float_info.epsilon)  # The widening is itself rounded.
+_OVERFLOWED = sys.float_info.max / 2
+_UNDER_HALF_A_TURN = np.array(3.0)
+_NOUGHT = np.array(0.0)
+
+Anchors = tuple[tuple[float, float], ...]
+
+
+def widened(lo: Ends, hi: Ends) -> Interval:
+    """From a library's values to bounds on the true ones. An overflow proves only that a value is huge."""
+    lo = np.fmin(lo - (np.abs(lo) * _WIDENING + 2 * ABSOLUTE_ERROR), _OVERFLOWED)
+    hi = np.fmax(hi + (np.abs(hi) * _WIDENING + 2 * ABSOLUTE_ERROR), -_OVERFLOWED)
+    return Interval(lo, hi)
+
+
+@dataclass(frozen=True)
+class Monotone:
+    """A function that only rises or only falls, so that its values at an interval's ends bound it.
+
+    Attributes:
+        function: The library's version.
+        anchors: Points `(x, f(x))` that are known exactly.
+        image: The least and greatest values that it can take.
+    """
+
+    function: Callable[[Ends], Ends]
+    anchors: Anchors = ((0.0, 0.0),)
+    image: tuple[float, float] | None = None
+    falling: bool = False
+
+    def __call__(self, u: Interval) -> Interval:
+        ends = self.function(u.lo), self.function(u.hi)
+        result = widened(*reversed(ends)) if self.falling else widened(*ends)
+        if ROUNDING.get().sharp:
+            for x, y in self.anchors:
+                above, below = (u.hi <= x, u.lo >= x) if self.falling else (u.lo >= x, u.hi <= x)
+                result = result.meet(Interval(np.where(above, y, DOWN), np.where(below, y, UP)))
+        return result if self.image is None else result.clipped(*self.image)
+
+
+def sqrt(u: Interval) -> Interval:
+    root = ROUNDING.get().root
+    return Interval(np.maximum(root(u.lo, DOWN), _NOUGHT), root(u.hi, UP))
+
+
+def sin(u: Interval) -> Interval:
+    result = _wave(u, np.sin(u.lo), np.sin(u.hi), np.cos(u.lo) > _NOUGHT, np.cos(u.hi) > _NOUGHT)
+    if not ROUNDING.get().sharp:
+        return result
+    not_negative, not_positive = (u.lo >= 0) & (u.hi <= math.pi), (u.hi <= 0) & (u.lo >= -math.pi)
+    return result.meet(Interval(np.where(not_negative, 0.0, -1.0), np.where(not_positive, 0.0, 1.0)))
+
+
+def cos(u: Interval) -> Interval:
+    result = _wave(u, np.cos(u.lo), np.cos(u.hi), np.sin(u.lo) < _NOUGHT, np.sin(u.hi) < _NOUGHT)
+    if not ROUNDING.get().sharp:
+        return result
+    return result.meet(Interval(np.where((u.lo == 0) & (u.hi == 0), 1.0, -1.0), 1.0))
+
+
+def _wave(u: Interval, first: Ends, last: Ends, rises_first: Mask, rises_last: Mask) -> Interval:
+    """Within half a turn a wave has at most one crest or trough, and has one if its slope changes sign.
+
+    The library's relative error leaves that sign right, however large the angle.
+    """
+    wide = u.hi - u.lo >= _UNDER_HALF_A_TURN
+    lo, hi = np.asarray(np.minimum(first, last)), np.asarray(np.maximum(first, last))
+    lo[(rises_first < rises_last) | wide] = -1.0
+    hi[(rises_first > rises_last) | wide] = 1.0
+    return widened(lo, hi) if ROUNDING.get().sharp else Interval(lo - _WIDENING, hi + _WIDENING)
+
+
+def tan_pole(u: Interval) -> Mask:
+    return (u.hi - u.lo >= _UNDER_HALF_A_TURN) | ((np.cos(u.lo) > 0) != (np.cos(u.hi) > 0))
+
+
+def tan(u: Interval) -> Interval:
+    return widened(np.tan(u.lo), np.tan(u.hi)).unless(tan_pole(u))
+
+
+def cosh(u: Interval) -> Interval:
+    return Monotone(np.cosh, ((0.0, 1.0),), (1.0, math.inf))(abs(u))

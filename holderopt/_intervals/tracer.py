@@ -1,0 +1,218 @@
+"""The stand-in for x, which records what the user's function does with it."""
+
+from __future__ import annotations
+
+import math
+import numbers
+from collections.abc import Callable
+from typing import Any, NoReturn
+
+import numpy as np
+
+from holderopt._intervals import arrays, vocabulary
+from holderopt._intervals.inspection import culprit
+from holderopt._intervals.operations import NOT, Operation
+from holderopt._intervals.tape import Tape, X
+
+MAX_STEPS = 100_000
+MAX_DECISIONS = 500
+
+Path = tuple[bool, ...]
+
+
+class Refusal(BaseException):
+    """Ends a traced call. It is no `Exception`, so that the user's handlers let it pass."""
+
+
+class Run:
+    """One traced call. At each `if` it goes the way of `prefix`, and after that the way that `witness` would.
+
+    Attributes:
+        decisions: The conditions met, in order, and the way taken at each.
+        obstacle: What could not be followed, kept here in case the function swallows the `Refusal`.
+        needs_numpy: Whether the function is written for NumPy's floats: it leaves undefined values for
+            `np.where` to discard, where Python's floats would raise.
+    """
+
+    def __init__(self, tape: Tape, witness: float, prefix: Path) -> None:
+        self.tape, self._prefix, self._values = tape, prefix, {X: witness}
+        self.decisions: dict[int, bool] = {}
+        self.obstacle: str | None = None
+        self.needs_numpy = False
+        self.ended = False
+
+    def refuse(self, obstacle: str) -> NoReturn:
+        self.obstacle = self.obstacle or obstacle
+        raise Refusal
+
+    def value(self, node: int) -> float:
+        with np.errstate(all="ignore"):
+            return float(self.tape.evaluate(node, self._values))
+
+    def decide(self, condition: int) -> bool:
+        operation, operands = self.tape.steps.get(condition, (None, ()))
+        if operation is NOT:
+            return not self.decide(operands[0])
+        if condition not in self.decisions:
+            met = len(self.decisions)
+            if met >= MAX_DECISIONS:
+                self.refuse(f"more than {MAX_DECISIONS} decisions on x in one call")
+            self.decisions[condition] = (
+                self._prefix[met] if met < len(self._prefix) else bool(self.value(condition))
+            )
+        return self.decisions[condition]
+
+    def lift(self, operand: Any) -> Tracer:
+        """The operand as a tracer of this run."""
+        kind = type(operand)
+        if kind is Tracer and operand.run is self:
+            return operand  # type: ignore[no-any-return]
+        if kind is Tracer and not operand.run.ended:
+            self.refuse("an optimisation inside the function")
+        if kind is not float and kind is not int and not isinstance(operand, numbers.Real | np.bool_):
+            self.refuse(f"arithmetic on x and a {kind.__name__}")
+        return Tracer(self, self.tape.constant(float(operand)), kind is bool or kind is np.bool_)
+
+
+def _operator(name: str, reflected: bool = False) -> Callable[..., Any]:
+    """The special method that stands for a ufunc."""
+    spelling = vocabulary.UFUNCS[name]
+
+    def method(self: Tracer, *others: Any) -> Any:
+        if self.run.ended or (others and type(others[0]) not in _SCALARS):
+            if others and not isinstance(others[0], numbers.Number | np.generic | np.ndarray):
+                return NotImplemented
+            operands = (*others, self) if reflected else (self, *others)
+            return self.__array_ufunc__(getattr(np, name), "__call__", *operands)
+        if not others:
+            return spelling(self)
+        other = self.run.lift(others[0])
+        return spelling(other, self) if reflected else spelling(self, other)
+
+    return method
+
+
+def _conversion(convert: Callable[..., Any], need: str) -> Callable[..., Any]:
+    """A special method that would need x's value, and so let the function act on it unseen."""
+
+    def method(self: Tracer, *options: Any) -> Any:
+        if not self.run.ended:
+            self.run.refuse(culprit(need))
+        return convert(self.run.value(self.node), *options)
+
+    return method
+
+
+class Tracer:
+    """A number that depends on x.
+
+    One that outlives its run, in a log or a cache of the user's, acts as the float that it was at the witness.
+    """
+
+    __slots__ = ("is_condition", "node", "run")
+
+    def __init__(self, run: Run, node: int, is_condition: bool = False) -> None:
+        self.run, self.node, self.is_condition = run, node, is_condition
+
+    @property
+    def constant(self) -> float | None:
+        return self.run.tape.constants.get(self.node)
+
+    def apply(self, operation: Operation, *others: Tracer) -> Tracer:
+        run = self.run
+        node = run.tape.record(operation, (self.node, *[other.node for other in others]))
+        if node > MAX_STEPS:
+            run.refuse(f"more than {MAX_STEPS:,} operations")
+        return Tracer(run, node)
+
+    def as_condition(self) -> Tracer:
+        return Tracer(self.run, self.node, True)
+
+    def __bool__(self) -> bool:
+        if self.run.ended:
+            return bool(float(self))
+        return self.run.decide(vocabulary.truth(self).node)
+
+    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *operands: Any, **options: Any) -> Any:
+        if method != "__call__" or options or any(map(arrays.is_array, operands)):
+            return arrays.map_ufunc(ufunc, method, operands, options)
+        run = self.run if not self.run.ended else _live_run(operands)
+        if run is None:
+            return ufunc(*map(_settled, operands))
+        spelling = vocabulary.UFUNCS.get(ufunc.__name__) or run.refuse(f"the ufunc {ufunc.__name__}")
+        return spelling(*map(run.lift, operands))
+
+    def __array_function__(
+        self, function: Any, _: Any, operands: tuple[Any, ...], options: dict[str, Any]
+    ) -> Any:
+        if function is not np.where or len(operands) != 3 or any(map(arrays.is_array, operands)):
+            return arrays.call_function(function, operands, options)
+        run = _live_run(operands)
+        if run is None:
+            return np.where(*map(_settled, operands))
+        run.needs_numpy = True
+        return vocabulary.where(*map(run.lift, operands))
+
+    def __getattr__(self, name: str) -> Any:
+        """NumPy applies a ufunc to a plain array of objects by calling the method of that name on each."""
+        if name in vocabulary.UFUNCS and isinstance(getattr(np, name, None), np.ufunc) and name != "clip":
+            return lambda *others: getattr(np, name)(self, *others)
+        if name.startswith("__") or not hasattr(np.float64, name):
+            raise AttributeError(f"'float' object has no attribute {name!r}")
+        if self.run.ended:
+            return getattr(np.float64(float(self)), name)
+        if name == "dtype" or not hasattr(np.ndarray, name):
+            self.run.refuse(f"x.{name}")
+        return getattr(arrays.traced(self), name)
+
+    @property  # type: ignore[misc]
+    def __class__(self) -> type:
+        """`isinstance` asks this, so a function that tests for a float takes the path that a float would."""
+        return bool if self.is_condition else float
+
+    def __round__(self, decimals: int | None = None) -> Any:
+        return np.round(self, decimals) if decimals else np.rint(self)
+
+    def __divmod__(self, other: Any) -> tuple[Any, Any]:
+        return self // other, self % other
+
+    def __copy__(self, *_: object) -> Tracer:
+        return self
+
+    def __repr__(self) -> str:
+        return repr(float(self)) if self.run.ended else "<a number that depends on x>"
+
+    __deepcopy__ = __copy__
+    __add__, __radd__ = _operator("add"), _operator("add", True)
+    __sub__, __rsub__ = _operator("subtract"), _operator("subtract", True)
+    __mul__, __rmul__ = _operator("multiply"), _operator("multiply", True)
+    __truediv__, __rtruediv__ = _operator("divide"), _operator("divide", True)
+    __floordiv__, __rfloordiv__ = _operator("floor_divide"), _operator("floor_divide", True)
+    __mod__, __rmod__ = _operator("remainder"), _operator("remainder", True)
+    __pow__, __rpow__ = _operator("power"), _operator("power", True)
+    __and__, __rand__ = _operator("bitwise_and"), _operator("bitwise_and", True)
+    __or__, __ror__ = _operator("bitwise_or"), _operator("bitwise_or", True)
+    __xor__, __rxor__ = _operator("bitwise_xor"), _operator("bitwise_xor", True)
+    __lt__, __le__ = _operator("less"), _operator("less_equal")
+    __gt__, __ge__ = _operator("greater"), _operator("greater_equal")
+    __eq__, __ne__ = _operator("equal"), _operator("not_equal")
+    __neg__, __pos__ = _operator("negative"), _operator("positive")
+    __abs__, __invert__ = _operator("absolute"), _operator("invert")
+    __floor__, __ceil__, __trunc__ = _operator("floor"), _operator("ceil"), _operator("trunc")
+    __float__ = _conversion(float, "x as a plain float")
+    __complex__ = _conversion(complex, "x as a complex number")
+    __int__ = _conversion(math.trunc, "x as a plain integer")
+    __hash__ = _conversion(hash, "x as the key of a cache or a dictionary")
+    __str__, __format__ = _conversion(str, "x as text"), _conversion(format, "x as text")
+    __reduce_ex__ = _conversion(lambda value, _: (float, (value,)), "x pickled")
+
+
+_SCALARS = frozenset((Tracer, float, int, np.float64))
+
+
+def _live_run(operands: tuple[Any, ...]) -> Run | None:
+    return next((term.run for term in operands if type(term) is Tracer and not term.run.ended), None)
+
+
+def _settled(operand: Any) -> Any:
+    return float(operand) if type(operand) is Tracer else operand

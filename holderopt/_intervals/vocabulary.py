@@ -1,0 +1,206 @@
+"""NumPy's ufuncs and functions, spelled in the tape's few operations.
+
+A `Term` is a tracer: ordinary arithmetic on it is recorded, and `term.apply(operation, *others)` records one step.
+"""
+
+import functools
+import math
+from collections.abc import Callable
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from holderopt._intervals import operations
+from holderopt._intervals.operations import (
+    ADD,
+    DIVIDE,
+    EQUAL,
+    LESS,
+    MAXIMUM,
+    MULTIPLY,
+    NOT,
+    SQRT,
+    SUBTRACT,
+    WHERE,
+)
+
+Term: TypeAlias = Any
+
+_SQUARE = operations.whole_power(2)
+
+
+def truth(u: Term) -> Term:
+    return u if u.is_condition else u != 0
+
+
+def where(condition: Term, yes: Any, no: Any) -> Term:
+    yes, no = condition.run.lift(yes), condition.run.lift(no)
+    chosen = truth(condition).apply(WHERE, yes, no)
+    return chosen.as_condition() if yes.is_condition and no.is_condition else chosen
+
+
+def add(u: Term, v: Term) -> Term:
+    if u.is_condition and v.is_condition:
+        u.run.refuse("the sum of two conditions, which Python counts but NumPy takes for `or`")
+    return u.apply(ADD, v)
+
+
+def multiply(u: Term, v: Term) -> Term:
+    if u.is_condition and v.is_condition:
+        return u.apply(MULTIPLY, v).as_condition()
+    return u.apply(_SQUARE) if u.node == v.node else u.apply(MULTIPLY, v)
+
+
+def power(base: Term, exponent: Term) -> Term:
+    number = exponent.constant
+    if number is None:
+        return _variable_power(base, exponent)
+    if number == 0.5:
+        return base.apply(SQRT)
+    if not number.is_integer():
+        return (
+            base.apply(operations.real_power(number)) if math.isfinite(number) else base.run.refuse("x**inf")
+        )
+    if abs(number) > 2**53:
+        base.run.refuse(f"a power of {number:g}")
+    if number < 0:
+        return (1 / base) ** -number
+    return base.apply(operations.whole_power(int(number))) if number > 1 else base if number else 1.0
+
+
+def _variable_power(base: Term, exponent: Term) -> Term:
+    general = np.exp(exponent * np.log(base))
+    if base.constant is not None and base.constant > 0:
+        return general
+    return where(base == 0, where(exponent < 0, math.inf, exponent == 0), general)
+
+
+def _arctan2(y: Term, x: Term) -> Term:
+    right_angle = 2 * np.arctan(y.run.lift(1.0))
+    steep = np.sign(y) * right_angle - np.arctan(x / y)
+    flat = np.arctan(y / x) + where(x > 0, 0, where(y < 0, -2 * right_angle, 2 * right_angle))
+    return where(abs(y) > abs(x), steep, where(x == 0, 0, flat))
+
+
+def _bitwise(logical: Callable[..., Term]) -> Callable[..., Term]:
+    def checked(*terms: Term) -> Term:
+        if not all(term.is_condition for term in terms):
+            terms[0].run.refuse("a bitwise operator on a number")
+        return logical(*terms)
+
+    return checked
+
+
+def _and(u: Term, v: Term) -> Term:
+    return where(u, truth(v), False)
+
+
+def _or(u: Term, v: Term) -> Term:
+    return where(u, True, truth(v))
+
+
+def _xor(u: Term, v: Term) -> Term:
+    return truth(u) != truth(v)
+
+
+def _not(u: Term) -> Term:
+    return truth(u).apply(NOT).as_condition()
+
+
+def _invert(u: Term) -> Term:
+    u.run.needs_numpy = True  # On Python's own bool, ~ is not `not`.
+    return _not(u)
+
+
+def _step(operation: operations.Operation) -> Callable[..., Term]:
+    return lambda u, *others: u.apply(operation, *others)
+
+
+def _test(comparison: operations.Operation, u: Term, v: Term) -> Term:
+    return u.apply(comparison, v).as_condition()
+
+
+def _erf(u: Term) -> Term:
+    return u.apply(operations.UNARY["erf"])
+
+
+UFUNCS: dict[str, Callable[..., Term]] = {
+    **{name: _step(operation) for name, operation in operations.UNARY.items()},
+    "add": add,
+    "subtract": _step(SUBTRACT),
+    "multiply": multiply,
+    "divide": _step(DIVIDE),
+    "reciprocal": lambda u: 1 / u,
+    "square": _step(_SQUARE),
+    "floor_divide": lambda u, v: np.floor(u / v),
+    "remainder": lambda u, v: u - v * np.floor(u / v),
+    "fmod": lambda u, v: u - v * np.trunc(u / v),
+    **dict.fromkeys(("power", "float_power"), power),
+    **dict.fromkeys(("positive", "conjugate"), lambda u: u),
+    **dict.fromkeys(("maximum", "fmax"), _step(MAXIMUM)),
+    **dict.fromkeys(("minimum", "fmin"), lambda u, v: -(-u).apply(MAXIMUM, -v)),
+    **dict.fromkeys(("deg2rad", "radians"), lambda u: u * (math.pi / 180)),
+    **dict.fromkeys(("rad2deg", "degrees"), lambda u: u * (180 / math.pi)),
+    "clip": lambda u, low, high: np.minimum(np.maximum(u, low), high),
+    "heaviside": lambda u, middle: where(u == 0, middle, u > 0),
+    "hypot": lambda u, v: np.sqrt(u * u + v * v),
+    "arctan2": _arctan2,
+    "logaddexp": lambda u, v: np.maximum(u, v) + np.log1p(np.exp(-abs(u - v))),
+    "expit": lambda u: 1 / (1 + np.exp(-u)),
+    "erfc": lambda u: 1 - _erf(u),
+    "ndtr": lambda u: (1 + _erf(u / np.sqrt(u.run.lift(2.0)))) / 2,
+    "xlogy": lambda u, v: where(u == 0, 0, u * np.log(v)),
+    "less": lambda u, v: _test(LESS, u, v),
+    "greater": lambda u, v: v < u,
+    "less_equal": lambda u, v: _not(v < u),
+    "greater_equal": lambda u, v: _not(u < v),
+    "equal": lambda u, v: _test(EQUAL, u, v),
+    "not_equal": lambda u, v: _not(u == v),
+    "isfinite": lambda u: abs(u) < math.inf,
+    "isinf": lambda u: abs(u) == math.inf,
+    "isnan": lambda u: u > math.inf,
+    "logical_and": _and,
+    "logical_or": _or,
+    "logical_xor": _xor,
+    "logical_not": _not,
+    "bitwise_and": _bitwise(_and),
+    "bitwise_or": _bitwise(_or),
+    "bitwise_xor": _bitwise(_xor),
+    "invert": _bitwise(_invert),
+}
+"""Each takes tracers only: numbers among the operands have been made constant ones."""
+
+
+def _polyval(p: Any, x: Term) -> Term:
+    return functools.reduce(lambda total, coefficient: total * x + coefficient, p, 0.0)
+
+
+def _clip(a: Term, a_min: Any = None, a_max: Any = None, *, min: Any = None, max: Any = None) -> Term:
+    low, high = min if a_min is None else a_min, max if a_max is None else a_max
+    a = a if low is None else np.maximum(a, low)
+    return a if high is None else np.minimum(a, high)
+
+
+def _select(condlist: Any, choicelist: Any, default: Any = 0) -> Term:
+    for condition, choice in reversed(list(zip(condlist, choicelist, strict=True))):
+        default = np.where(condition, choice, default)
+    return default
+
+
+def _interp(x: Term, xp: Any, fp: Any) -> Term:
+    xp, fp = np.asarray(xp, float), np.asarray(fp, float)
+    ramps = zip(xp, xp[1:], np.diff(fp) / np.diff(xp), strict=False)
+    return fp[0] + sum(slope * (_clip(x, left, right) - left) for left, right, slope in ramps)
+
+
+FUNCTIONS: dict[Callable[..., Any], Callable[..., Term]] = {
+    np.polyval: _polyval,
+    np.clip: _clip,
+    np.select: _select,
+    np.interp: _interp,
+    np.sinc: lambda x: np.where(x == 0, 1.0, np.sin(math.pi * x) / (math.pi * x)),
+    **dict.fromkeys(
+        (np.round, np.around), lambda a, decimals=0: np.rint(a * 10.0**decimals) / 10.0**decimals
+    ),
+}
+"""The functions whose own code would ask for floats. Each takes tracers, arrays of them, or numbers."""
