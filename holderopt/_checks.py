@@ -2,6 +2,7 @@
 
 import math
 import numbers
+import os
 import reprlib
 from decimal import Decimal
 from typing import Any
@@ -10,6 +11,8 @@ import numpy as np
 
 from holderopt._result import Floats, Span
 from holderopt._task import Task
+
+MOST_PROCESSES = 1024
 
 
 def check_task(
@@ -37,6 +40,7 @@ def check_task(
                 "floating point. Narrow the bounds, or rescale the function."
             )
     return Task(
+        bounds=(left, right),
         pieces=_without(_check_holes(exclude), left, right),
         sign=-1.0 if maximize else 1.0,
         constant=constant,
@@ -77,6 +81,28 @@ def check_limit(max_evals: Any) -> float:
     if max_evals is None or as_number("max_evals", max_evals) == math.inf:
         return math.inf
     return check_count("max_evals", max_evals)
+
+
+def check_time(max_time: Any) -> float | None:
+    if max_time is None or as_number("max_time", max_time) == math.inf:
+        return None
+    return check_amount("max_time", max_time)
+
+
+def check_workers(workers: Any) -> Any:
+    """A number of processes, or an executor."""
+    if hasattr(workers, "get_executor"):
+        return workers.get_executor()
+    if hasattr(workers, "submit"):
+        return workers
+    if not isinstance(workers, numbers.Integral) or not (
+        workers == -1 or 1 <= int(workers) <= MOST_PROCESSES
+    ):
+        raise ValueError(
+            f"workers must be a number of processes from 1 to {MOST_PROCESSES}, -1 for one a core, or a "
+            f"concurrent.futures.Executor, not {workers!r}."
+        )
+    return (os.cpu_count() or 1) if workers == -1 else int(workers)
 
 
 def check_samples(samples: Any, task: Task) -> tuple[Floats, Floats]:

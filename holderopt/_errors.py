@@ -30,12 +30,25 @@ class CannotEnclose(ValueError):
     """The function does something that interval arithmetic cannot follow.
 
     The message names the operation and the way to a proof.
+
+    Attributes:
+        nfev: The calls made before that was found out.
+        samples: The values known by then, if any.
     """
+
+    nfev: int = 0
+    samples: tuple[Floats, Floats] | None = None
+
+
+_WAY_ROUND = "Narrow the bounds, or leave that place out with exclude=[(left, right)]."
 
 
 def not_finite(x: float, value: object) -> ValueError:
     """The error for a function that has no finite value at x."""
-    return ValueError(
-        f"The function is {value} at x = {x!r}, and a proof needs finite values. "
-        "Narrow the bounds, or leave that place out with exclude=[(left, right)]."
-    )
+    return ValueError(f"The function is {value} at x = {x!r}, and a proof needs finite values. {_WAY_ROUND}")
+
+
+def note_place(error: Exception, x: float) -> None:
+    """Python floats raise where NumPy's give NaN or inf. The error stays the caller's own, with the same advice."""
+    if isinstance(error, ArithmeticError) or str(error).startswith(("math domain", "expected a ")):
+        error.add_note(f"The function has no value at x = {float(x)!r}. {_WAY_ROUND}")

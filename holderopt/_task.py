@@ -34,6 +34,7 @@ class Task:
     rtol: float = 0.0
     error: float = 0.0
     resolution: float = 0.0
+    bounds: Span = (-math.inf, math.inf)
 
     def tolerance(self, value: float) -> float:
         """The gap that counts as closed when the best value is `value`."""

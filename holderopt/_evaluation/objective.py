@@ -3,13 +3,14 @@
 import math
 import numbers
 import reprlib
+import time
 from collections.abc import Callable
 from decimal import Decimal
 from typing import Any
 
 import numpy as np
 
-from holderopt._errors import not_finite
+from holderopt._errors import not_finite, note_place
 from holderopt._result import Floats
 
 
@@ -24,6 +25,8 @@ def resolution_of(value: object) -> float:
 def as_value(x: float, returned: Any) -> float:
     """The one finite real number that the function returned at x."""
     value = returned
+    if isinstance(value, complex):
+        raise not_finite(x, f"the complex number {value}, not a real number,")
     if not isinstance(value, numbers.Real | Decimal):
         value = _real_array(returned)
         if value is None or value.size != 1:
@@ -57,12 +60,12 @@ def as_values(xs: Floats, returned: Any) -> Floats:
 
 
 def _real_array(returned: Any) -> Any:
+    if hasattr(returned, "filled"):
+        returned = returned.astype(float).filled(
+            math.nan
+        )  # Under a mask lies a number that is not the value.
     try:
-        array = (
-            np.ma.filled(returned.astype(float), np.nan)
-            if hasattr(returned, "mask") and hasattr(returned, "filled")
-            else np.asarray(returned)
-        )
+        array = np.asarray(returned)
     except (TypeError, ValueError):
         return None
     return array if array.dtype.kind in "biuf" else None
@@ -78,9 +81,24 @@ class Objective:
     def at(self, x: float) -> float:
         if self.vectorized:
             return float(self.over(np.array([x]))[0])
-        value = self.fun(x, *self.args)
-        if isinstance(value, float) and math.isfinite(value):
-            return float(value)
+        return float(self.each([x])[0])
+
+    def each(self, xs: list[float], until: float = math.inf) -> Floats:
+        """A call for each point, or for as many as come before the clock reads `until`."""
+        fun, args, values = self.fun, self.args, []
+        timed, finite = until < math.inf, math.isfinite
+        for x in xs:
+            try:
+                value = fun(x, *args) if args else fun(x)
+            except (ArithmeticError, ValueError) as error:
+                note_place(error, x)
+                raise
+            values.append(value if isinstance(value, float) and finite(value) else self._convert(x, value))
+            if timed and time.monotonic() >= until:
+                break
+        return np.array(values)
+
+    def _convert(self, x: float, value: Any) -> float:
         self.resolution = max(self.resolution, resolution_of(value))
         return as_value(x, value)
 
