@@ -1,7 +1,6 @@
 """The one way to call a problem's own functions: checked, counted, and within the budget."""
 
 import math
-import sys
 import time
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -17,6 +16,7 @@ Floats = NDArray[np.float64]
 Move = tuple[int, Any, float]
 """An allowed decision, by its place in `Problem.decisions`; the state that it leads to; and its cost."""
 
+_LARGEST_COST = 1e300
 _CLOCK_EVERY = 16
 _PREFIX_SHOWN = 60
 
@@ -51,7 +51,7 @@ class Stepper:
                 raise RuntimeError(f"step may not be called for period {period}.")
             low, high = cost_limits(self.problem, period)
             self._period = period
-            self._low, self._high = max(low, -sys.float_info.max), min(high, sys.float_info.max)
+            self._low, self._high = max(low, -_LARGEST_COST), min(high, _LARGEST_COST)
         self.nodes += nodes
         if period > self.horizon:
             self.horizon = period
@@ -204,9 +204,9 @@ class Stepper:
         return f"In period {self._period}, from state {state!r}, for decision {self.problem.decisions[decision]!r}"
 
     def _wrong_cost(self, cost: float, state: Any, decision: int) -> ValueError:
-        if math.isfinite(cost):
+        if abs(cost) <= _LARGEST_COST:
             remedy = f"cost_bound allows only {self._low:.12g} to {self._high:.12g} there. Widen it, or mend the cost."
         else:
             refusal = "a cost of inf" if self.problem.vectorized else "None"
-            remedy = f"Costs must be finite. For a decision that is not allowed, give {refusal}."
+            remedy = f"A cost must be a number under {_LARGEST_COST:g} in size. For a decision that is not allowed, give {refusal}."
         return ValueError(f"{self._place(state, decision)}, the cost is {cost!r}. {remedy}")
