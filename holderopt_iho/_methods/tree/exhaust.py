@@ -1,0 +1,144 @@
+"""Search a frontier depth first, in bounded memory. Batches of prefix intervals are the cells of the core's loop."""
+
+import math
+import time
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import holderopt
+from holderopt_iho._methods.tree.branching import Branching
+from holderopt_iho._methods.tree.frontier import Frontier
+from holderopt_iho._methods.tree.prefixes import Prefixes
+from holderopt_iho._stepper import OutOfBudget
+
+DEEPEST = 50_000
+"""The most periods that a search looks ahead, unless the problem ends later."""
+
+_STEPS_IN_A_BATCH = 65_536
+_BRANCHES_BETWEEN_POOLING = 32
+_GROWING = 1.5
+
+_TOO_WIDE = "The tree is too wide to search: give the problem a tighter cost_bound or a tail, or loosen tol."
+_TOO_DEEP = (
+    f"The tree looks at most {DEEPEST:,} periods ahead: give the problem a tail, or use method='merge'."
+)
+
+
+class Target(NamedTuple):
+    """What a search is for, and the memory that its open prefixes may take.
+
+    Attributes:
+        rival: A prefix that costs more than this is of no interest.
+        goal: Nor is one that cannot improve on this, or on the frontier's own best, by more than the tolerance.
+    """
+
+    rival: float
+    goal: float
+    tol: float
+    rtol: float
+    room: int
+
+    def slack(self, cost: float) -> float:
+        """Under half the tolerance, so that two decisions that overlap when so closed are tied."""
+        return 0.45 * max(self.tol, self.rtol / (1 + self.rtol) * abs(cost) if math.isfinite(cost) else 0.0)
+
+    def cutoff(self, frontier: Frontier, blur: float) -> float:
+        """The lower bound at which a prefix is dropped. No search could close a gap that is mere rounding."""
+        goal = min(self.goal, frontier.incumbent.upper, frontier.ceiling)
+        if math.isfinite(goal):
+            goal -= max(self.slack(goal), 2 * blur, 2 * frontier.incumbent.blur)
+        return min(math.nextafter(self.rival, math.inf), goal)
+
+
+class Sweep:
+    """One spell of search. `halt` says what cut it short, if anything; the frontier is whole even then."""
+
+    def __init__(self, branching: Branching, frontier: Frontier, target: Target) -> None:
+        self.branching, self.frontier, self.target = branching, frontier, target
+        self.halt: OutOfBudget | None = None
+        self.obstacle: str | None = None
+        self._width = 1
+
+    def run(self, nodes: float, seconds: float = math.inf) -> None:
+        """Search until nothing is open, or an `obstacle` is met, or about so many nodes or seconds are spent."""
+        stepper, frontier = self.branching.stepper, self.frontier
+        enough, until = stepper.nodes + nodes, time.monotonic() + seconds
+
+        def done(*_: float) -> bool:
+            return stepper.nodes >= enough or self.halt is not None or time.monotonic() > until
+
+        while not done() and self.make_room():
+            outcome = holderopt.branch_and_bound(
+                [_Cell(frontier.pop(self._width // 4, self._width), self, may_wait=False)],
+                tol=0.0,
+                depth_first=True,
+                max_branches=_BRANCHES_BETWEEN_POOLING,
+                stop=done,
+            )
+            frontier.put(cell.batch for cell in outcome.cells)
+
+    def make_room(self) -> bool:
+        """Drop the batches that no longer matter, and say whether there is more to do, and room to do it.
+
+        A descent leaves a batch behind at each level, so batches narrow as the memory fills.
+        """
+        frontier, branching = self.frontier, self.branching
+        batches, frontier.levels = frontier.batches, {}
+        batches = [batch for batch in batches if not self._drops(batch)]
+        frontier.put(batches)
+        if not batches:
+            return False
+        sizes = [batch.nbytes for batch in batches]
+        free = self.target.room - sum(sizes)
+        each = max(size / len(batch) for size, batch in zip(sizes, batches, strict=True))
+        self._width = max(1, int(min(_STEPS_IN_A_BATCH, free / each / 128) / branching.p))
+        if free < self.target.room / 64:
+            self.obstacle = _TOO_WIDE
+        elif max(frontier.levels) - branching.origin >= DEEPEST and branching.stepper.reach == math.inf:
+            self.obstacle = _TOO_DEEP
+        return self.obstacle is None
+
+    def divide(self, cell: "_Cell") -> list["_Cell"] | None:
+        batch, frontier = cell.batch, self.frontier
+        if self._drops(batch):
+            return []
+        if cell.may_wait and len(batch) <= self._width // 4:
+            return None
+        try:
+            grown, floor = self.branching.branch(batch, self.target.cutoff(frontier, batch.blur))
+        except OutOfBudget as limit:
+            self.halt = limit
+            return None
+        frontier.floor = min(frontier.floor, floor)
+        if grown is None:
+            return []
+        frontier.note(grown, self.branching.stepper.reach)
+        # Where prefixes multiply, a better strategy may lie below, and taking the cheapest first finds it soonest.
+        parts = grown.split(self._width, ranked=len(grown) > _GROWING * len(batch))
+        return [_Cell(part, self, may_wait=True) for part in parts]
+
+    def _drops(self, batch: Prefixes) -> bool:
+        at_the_end = batch.period == self.branching.stepper.reach
+        if dropped := at_the_end or batch.lower >= self.target.cutoff(self.frontier, batch.blur):
+            self.frontier.floor = min(self.frontier.floor, batch.lower)
+        return dropped
+
+
+@dataclass(slots=True)
+class _Cell:
+    """A batch as a `holderopt.Cell`. A thin one declines to be divided, and goes back to be pooled."""
+
+    batch: Prefixes
+    sweep: Sweep
+    may_wait: bool
+
+    @property
+    def lower(self) -> float:
+        return self.batch.lower
+
+    @property
+    def upper(self) -> float:
+        return self.batch.upper
+
+    def children(self, incumbent: float, /) -> list["_Cell"] | None:
+        return self.sweep.divide(self)

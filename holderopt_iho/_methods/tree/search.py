@@ -1,0 +1,142 @@
+"""The tree method: find a good strategy with a beam, then exhaust the other first decisions against it."""
+
+import itertools
+import math
+from collections.abc import Generator
+from contextlib import closing, suppress
+from functools import partial
+
+from holderopt_iho._methods.tree.beam import beams
+from holderopt_iho._methods.tree.branching import Branching, UntracedDeadEnd
+from holderopt_iho._methods.tree.crew import Crew
+from holderopt_iho._methods.tree.exhaust import Sweep, Target
+from holderopt_iho._methods.tree.frontier import Frontier
+from holderopt_iho._run import Evidence, Findings, Run
+from holderopt_iho._stepper import OutOfBudget, Stepper
+
+_BEAM_WIDTHS = (1, 16, 256, 4096)
+_NODES_FOR_EACH_OF_THE_BEAM = 16
+_LONGEST_SPELL = 2_000_000
+_ROOM, _LEAST_ROOM = 256 << 20, 8 << 20
+
+_NO_BOUNDS = (
+    "The tree needs bounds on the later costs: give the problem a cost_bound or a tail, or use 'merge'."
+)
+
+
+def tree(run: Run) -> Findings:
+    """Paths cost a vectorised search dear, so it keeps none unless the plan is wanted."""
+    problem = run.problem
+    unbounded = problem.tail is None and math.isinf(sum(map(abs, run.stepper.later(run.period))))
+    if unbounded and run.stepper.reach == math.inf and not problem.dead_ends:
+        raise OutOfBudget(_NO_BOUNDS)
+    try:
+        with Crew(run.workers) as crew:
+            yield from _Search(run, crew, traced=run.wants_cost or not problem.vectorized).findings()
+    except UntracedDeadEnd:
+        _name_the_dead_end(run)
+        raise
+
+
+class _Search:
+    """Rounds of a beam, each wider than the last, and of exhaustion, each longer."""
+
+    def __init__(self, run: Run, crew: Crew, traced: bool) -> None:
+        self.run, self.crew = run, crew
+        self.branching = Branching(run.stepper, run.period, traced)
+        self.roots = {move[0]: root for move in run.moves if (root := self.branching.root(move)) is not None}
+        self.frontiers = {decision: Frontier() for decision in self.roots}
+        for decision, root in self.roots.items():
+            self.frontiers[decision].note(root, run.stepper.reach)
+            self.frontiers[decision].put([root])
+
+    def findings(self) -> Findings:
+        stepper, quota = self.run.stepper, 16
+        for width in itertools.chain(_BEAM_WIDTHS, itertools.repeat(0)):
+            began = stepper.nodes
+            if width:
+                yield from self._follow_beams(width)
+            quota = max(2 * quota, _NODES_FOR_EACH_OF_THE_BEAM * (stepper.nodes - began))
+            began, obstacles = stepper.nodes, []
+            leader = self._leader()
+            for decision in sorted(self.run.candidates, key=lambda d: (d == leader, self.run.bounds[d][1])):
+                if obstacle := (yield from self._exhaust(decision, quota)):
+                    obstacles.append(obstacle)
+            if not any(self.frontiers[decision].levels for decision in self.run.candidates):
+                return
+            if obstacles and stepper.nodes == began and not width:
+                raise OutOfBudget(obstacles[0])
+
+    def _follow_beams(self, width: int) -> Findings:
+        run = self.run
+        if run.problem.dead_ends and run.problem.tail is None and run.stepper.reach == math.inf:
+            return  # No prefix has an upper bound.
+        roots = {decision: self.roots[decision] for decision in run.candidates}
+        width = max(1, min(width, 4 * width // self.branching.p))
+        for depth, tips in enumerate(beams(self.branching, roots, width, self._target(), run.wants_cost)):
+            for decision, batch in tips.items():
+                self.frontiers[decision].note(batch, run.stepper.reach)
+            if depth < 16 or depth % 16 == 0:
+                yield self._evidence(list(tips))
+        yield self._evidence(list(roots))
+
+    def _exhaust(self, decision: int, quota: int) -> Generator[Evidence, None, str | None]:
+        """Search under one decision for up to `quota` nodes, and return what stands in the way, if anything."""
+        run, frontier = self.run, self.frontiers[decision]
+        enough, gain = run.stepper.nodes + quota, 0.0
+        while (
+            decision in run.candidates and run.stepper.nodes < enough and not self._can_rest(decision, gain)
+        ):
+            before, target = frontier.incumbent.upper, self._target(decision)
+            sweep = Sweep(self.branching, frontier, target)
+            left = enough - run.stepper.nodes
+            if sweep.make_room() and not self.crew.search(self.branching, frontier, target, left):
+                sweep.run(min(left, 1 + run.stepper.nodes // 4, _LONGEST_SPELL))
+            yield self._evidence([decision])
+            if sweep.halt:
+                raise sweep.halt
+            if sweep.obstacle or not frontier.levels:
+                return sweep.obstacle
+            gain = before - frontier.incumbent.upper if frontier.incumbent.upper < before else 0.0
+        return None
+
+    def _can_rest(self, decision: int, gain: float) -> bool:
+        """The leader needs no search while the others may yet be ruled out, unless its bound is falling fast."""
+        run = self.run
+        if decision != self._leader():
+            return False
+        rivals = [run.bounds[d][1] for d in run.candidates if d != decision and self.frontiers[d].levels]
+        return bool(rivals) and gain <= (min(rivals) - run.upper) / 100
+
+    def _leader(self) -> int | None:
+        run = self.run
+        return min(run.candidates, key=lambda d: run.bounds[d][1]) if run.upper < math.inf else None
+
+    def _target(self, decision: int | None = None) -> Target:
+        run = self.run
+        goal = run.upper if run.wants_cost or decision is None else run.bounds[decision][1]
+        return Target(run.upper, goal, run.tol, run.rtol, max(_ROOM // len(run.candidates), _LEAST_ROOM))
+
+    def _evidence(self, decisions: list[int]) -> Evidence:
+        frontiers = {decision: self.frontiers[decision] for decision in decisions}
+        bounds = {decision: (found.lower, found.incumbent.upper) for decision, found in frontiers.items()}
+        best = min((found.incumbent for found in frontiers.values()), key=lambda i: i.upper, default=None)
+        plan = (
+            None
+            if best is None or best.path is None
+            else partial(self.branching.digits, best.path, best.period)
+        )
+        promise = (
+            {d: found.promise for d, found in self.frontiers.items()} if self.run.problem.forecast else {}
+        )
+        return Evidence("tree", bounds, plan=plan, promise=promise)
+
+
+def _name_the_dead_end(run: Run) -> None:
+    """Search again, keeping paths, to raise the error that names the prefix."""
+    stepper = Stepper(run.problem, min(run.stepper.nodes * 2, run.stepper.max_nodes), run.stepper.deadline)
+    again = Run(stepper, run.state, run.period, tol=run.tol, rtol=run.rtol)
+    again.begin("tree", run.moves)
+    with suppress(OutOfBudget), closing(_Search(again, Crew(1), traced=True).findings()) as findings:
+        for evidence in findings:
+            again.absorb(evidence)
