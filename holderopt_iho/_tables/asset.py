@@ -42,7 +42,7 @@ def read_asset(data: bytes, hints: Hints, price: float) -> AssetTable:
     else:
         if new is not None:
             table.remarks.notes.append(
-                f"Left out: {table.grid.row_name(new.index)}, for age 0. A new asset costs {amount(price)}, from --price."
+                f"Left out: {table.grid.row_name(new.index)}, for age 0; --price gives the value when new."
             )
         numbers = table.numbers(dict.fromkeys(FORM.values, rows), signed=RESALE)
     running = numbers[RUNNING]
@@ -54,7 +54,7 @@ def read_asset(data: bytes, hints: Hints, price: float) -> AssetTable:
         )
     if max(numbers[RESALE]) > price:
         table.remarks.warnings.append(
-            f"A resale value of {amount(max(numbers[RESALE]))} is above the price of a new asset, {amount(price)}."
+            f"A resale value of {amount(max(numbers[RESALE]))} is above the price, {amount(price)}."
         )
     sources = table.account()
     lines = [f"{role.name}: {sources[role]}" for role in (AGE, *FORM.values) if role in sources]
@@ -90,7 +90,7 @@ def _age(table: Table, row: Row) -> int:
     numbers = [int(digits) for digits in re.findall(r"\d+", re.sub(r"[.,]0+\b", "", row.label[:60]))]
     if (number := parse(row.label)) and number.point is not None and 0 <= number.point < 1e9:
         numbers = [int(number.point)] if number.point.is_integer() else []
-    elif re.search(r"\d[.,]\d*[1-9]|^-", row.label):
+    elif re.search(r"\d[.,]\d*[1-9]|^-|[+<>]", row.label):
         numbers = []
     if folded(row.label) in ("new", "neu", "neuf"):
         return 0
@@ -116,16 +116,18 @@ def _runs_at_age_zero(table: Table, new: Row, price: float) -> bool:
 
 
 def _shifted(table: Table, new: Row, rows: list[Row], price: float) -> dict[Role, list[float]]:
-    """Read a table whose rows give the cost of the year that *starts* at each age, and the value at that age."""
+    """Read rows that give the cost of the year that *starts* at each age, and the value at that age."""
     place = table.grid.row_name(new.index)
     if not _amount_in(table, new, RESALE) & {0.0, price}:
         raise TableError(
-            f"Age 0, in {place}, has a running cost and a resale value below or above the price, so it is unclear "
-            "when each value holds. Number the years of life from 1, with the value at the end of each."
+            f"Age 0, in {place}, has a running cost and a resale value other than the price, so it is "
+            "unclear when each value holds. "
+            "Number the years of life from 1, with the value at the end of each."
         )
     spans = {RUNNING: [new, *rows[:-1]], REVENUE: [new, *rows[:-1]], RESALE: rows}
     table.remarks.warnings.append(
-        "Ages start at 0 with a running cost, so each row is read as the year that starts at that age, with the "
-        f"resale value at that age. The asset is sold by age {len(rows)}, so of that row only the resale value is used."
+        "Ages start at 0 with a running cost, so each row is read as the year that starts at that age, "
+        f"with the resale value at that age. The asset is sold by age {len(rows)}, so of that row only the "
+        "resale value is used."
     )
     return table.numbers(spans, signed=RESALE)

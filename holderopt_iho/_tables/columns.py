@@ -6,7 +6,7 @@ from itertools import islice, pairwise
 
 from holderopt_iho._tables.grid import TableError, letters, listed, quoted, text
 from holderopt_iho._tables.layout import Layout
-from holderopt_iho._tables.numbers import is_number
+from holderopt_iho._tables.numbers import is_number, parse
 from holderopt_iho._tables.periods import is_period
 from holderopt_iho._tables.vocabulary import Role, folded
 
@@ -66,6 +66,10 @@ class Columns:
         )
 
     @cached_property
+    def _numeric(self) -> list[int]:
+        return sorted(filter(self.is_numeric, self._sample))
+
+    @cached_property
     def _sample(self) -> dict[int, list[str]]:
         """The filled cells at the top of each column."""
         sample: dict[int, list[str]] = {}
@@ -92,7 +96,8 @@ class Columns:
         ]
         if not found:
             raise TableError(
-                f"{role.option} asks for {quoted(name)}, but the table has {listed(map(self.describe, columns), 12)}."
+                f"{role.option} asks for {quoted(name)}, "
+                f"but the table has {listed(map(self.describe, columns), 12)}."
             )
         return found[0]
 
@@ -101,10 +106,9 @@ class Columns:
         for column in self.free():
             name = self.layout.names.get(column, "")
             fit = role.fit(name)
-            # A word that is only likely, such as "Units", also heads columns of text.
-            if fit > (0 if self.is_numeric(column) else 2) and fit >= max(
-                rival.fit(name) for rival in rivals
-            ):
+            # "Units" also heads columns of text, and a title such as "Demand plan" stands over nothing.
+            least = 1 if self.is_numeric(column) else 3 if column in self._sample else 4
+            if fit >= least and fit >= max(rival.fit(name) for rival in rivals):
                 fits[column] = self.is_numeric(column), fit
         best = [column for column, fit in fits.items() if fit == max(fits.values())]
         if len(best) > 1:
@@ -115,10 +119,10 @@ class Columns:
         return best
 
     def _labels(self, role: Role, main: Role) -> list[int]:
-        """The columns that name the rows: one if it tells them apart, or else several, as Year and Month do."""
+        """The columns that name the rows: one that tells them apart, or else two, as Year and Month do."""
         free = [column for column in self.free() if column in self._sample]
         numeric = list(filter(self.is_numeric, free))
-        if main not in self.roles and len(numeric) == 1 and not self._counts(numeric[0]):
+        if main not in self.roles and len(numeric) == 1 and not self._is_index(numeric[0]):
             free.remove(numeric[0])  # The only numbers are no labels, even under "Widgets this year".
         fits = {column: role.fit(self.layout.names.get(column, "")) for column in free}
         headed = sorted((column for column in free if fits[column]), key=lambda column: -fits[column])
@@ -129,17 +133,13 @@ class Columns:
             return distinct[:1] or sorted(headed[:2])
         words = [column for column in free if not self.is_numeric(column)]
         dated = [c for c in words if 2 * sum(map(is_period, self._sample[c])) > len(self._sample[c])]
-        others = len(self._sample) > 1
-        counts = [
-            column for column in free[:1] if others and column == min(self._sample) and self._counts(column)
-        ]
-        leading = [c for c in words if c == min(self._sample) and len(set(self._sample[c])) > 1 and others]
-        return (dated or counts or leading or [c for c in words[:1] if len(self._sample[c]) == 1 == c + 1])[
-            :1
-        ]
+        counts = [column for column in numeric[:1] if self._is_index(column)]
+        leading = [c for c in words[:1] if c < min(self._numeric, default=0)]
+        return (dated or counts or leading)[:1]
 
-    def _counts(self, column: int) -> bool:
-        """Whether a column counts 1, 2, 3 or 2027, 2028, as an index does."""
-        numbers = [int(cell) for cell in self._sample[column] if cell.isdecimal() and len(cell) < 10]
-        steady = sum(after - before == 1 for before, after in pairwise(numbers))
-        return self.is_numeric(column) and bool(numbers) and steady >= 0.75 * (len(numbers) - 1)
+    def _is_index(self, column: int) -> bool:
+        """Whether the first of several columns of numbers counts 1, 2, 3 or 2027, 2028."""
+        if len(self._numeric) < 2 or column != self._numeric[0]:
+            return False
+        numbers = [number.point or 0 for cell in self._sample[column] if (number := parse(cell))]
+        return sum(after - before == 1 for before, after in pairwise(numbers)) >= 0.75 * (len(numbers) - 1)

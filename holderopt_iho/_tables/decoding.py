@@ -18,7 +18,7 @@ _CODE_PAGES = (
     *("cp1255", "cp1256", "cp1257", "cp874", "cp932", "euc_jp", "gb18030", "cp949", "cp950"),
 )
 _SAMPLE = 20_000
-_NOT_WESTERN = re.compile(r"[^\x00-\x7f\xa0]{3}|[ƒ†‡ˆ‰‹›˜¤¦¨¬¯¸¶ÐðÞþ]|[a-z][À-ÞŠŽŸ]")
+_NOT_WESTERN = re.compile(r"[^\x00-\x7f\xa0]{3}|[ƒ†‡ˆ‰‹›˜¤¦¨¬¯¸¶ÐðÞþ]|[a-z][À-ÞŠŽŸ]")  # noqa: RUF001
 
 
 def decode(data: bytes, encoding: str | None, remarks: Remarks) -> str:

@@ -5,7 +5,7 @@ import io
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import islice
+from itertools import islice, pairwise
 
 from holderopt_iho._tables.grid import MAX_CELLS, Cell, Grid, TableError, quoted, too_large
 from holderopt_iho._tables.numbers import is_number
@@ -97,7 +97,7 @@ class _Trial:
 
 
 def _find_separator(sample: str, decimal: str | None) -> str:
-    """The separator that yields the most numbers. A comma or a space may be part of one, so they come last."""
+    """The separator that yields the most numbers. Commas and spaces may be inside one, so come last."""
     trials = [_Trial.of(sample, separator) for separator in "\t;|,"]
     spaced = [trial for trial in (_Trial.of(sample, spaces) for spaces in _SPACES) if trial.numbers]
     most = max(trial.numbers for trial in trials)
@@ -128,12 +128,15 @@ def _is_list(sample: str, trial: _Trial, decimal: str | None) -> bool:
     cut = [line for line in whole if trial.separator in line]
     if len(whole) < 2 or 2 * len(whole) <= sum(bool(re.search(r"\d", line)) for line in lines):
         return False
+    leads = [lead for line in lines if (lead := line.split(trial.separator)[0]).isdecimal()]
+    if len(leads) >= len(whole) and all(
+        int(b) == int(a) + 1 for a, b in pairwise(lead[:9] for lead in leads)
+    ):
+        return False
+    if trial.headed and trial.separator == ",":  # Unless the header is prose: "Demand, in cases".
+        return len(cut) < len(whole) and any(", " in line for line in lines[: lines.index(whole[0])])
     if len(cut) < len(whole):
-        return not trial.headed or 10 * len(cut) < 9 * len(whole) or trial.separator == " "
-    if [line.split(trial.separator)[0] for line in cut] == [str(n + 1) for n in range(len(cut))]:
-        return False
-    if trial.headed and trial.separator == ",":
-        return False
+        return True
     if decimal or trial.separator == " " or next(filter(None, lines)) != whole[0]:
         return True
     raise TableError(

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice, takewhile
+from typing import NamedTuple
 
 from holderopt_iho._tables.grid import Cell, Grid, text
 from holderopt_iho._tables.numbers import is_number
@@ -30,7 +31,22 @@ class Layout:
     first: int
     """The first row below the header."""
     named: bool
-    """Whether the header names the main role."""
+    """Whether the header names the main role, over numbers."""
+
+
+class _Rank(NamedTuple):
+    """The signs that this is the table, weightiest first."""
+
+    main_runs: bool
+    """A header names the main role, over several numbers."""
+    upright: bool
+    """No row is labelled with a role, as one would be if the table were read the wrong way."""
+    headed_runs: bool
+    main_filled: bool
+    dated: bool
+    length: int
+    main_named: bool
+    headed: bool
 
 
 def find_layout(grid: Grid, namer: Namer, main: Role) -> Layout | None:
@@ -73,7 +89,7 @@ class _Search:
         self.width = max(widths, key=lambda width: (widths[width], width), default=1)
         self.wordy = [self._is_wordy(at) for at in range(len(self.rows))]
 
-    def candidates(self) -> Iterator[tuple[tuple[int, ...], Layout]]:
+    def candidates(self) -> Iterator[tuple[_Rank, Layout]]:
         """Each possible table with its rank; of equals, the first should win."""
         for at in range(min(len(self.rows), _TOP)):
             if self.wordy[at] and (found := self._headed(at)):
@@ -82,7 +98,7 @@ class _Search:
         if (first := next(data, None)) is not None and any(self.numbers):
             yield self._rank(first, {}), Layout(self.grid, range(0), {}, self.index[first], named=False)
 
-    def _headed(self, at: int) -> tuple[tuple[int, ...], Layout] | None:
+    def _headed(self, at: int) -> tuple[_Rank, Layout] | None:
         first = at + 1
         while first < min(at + 3, len(self.rows)) and self._holds_units(first, at):
             first += 1
@@ -92,27 +108,37 @@ class _Search:
         above = at > 0 and self._adjoins(at) and self.wordy[at - 1] and len(self.rows[at - 1]) > 1
         for other in [*range(at + 1, first), *([at - 1] if above else [])]:
             self._complete(names, self.rows[other], before=other < at)
-        rank = self._rank(first, names)
         if at > 0 and self._adjoins(at) and self.numbers[at - 1] and not self._roles(at):
             return None  # Only a row with a word in place of its number.
+        rank = self._rank(first, names)
         header = range(self.index[at], self.index[first - 1] + 1)
-        return rank, Layout(self.grid, header, names, header.stop, named=self._names_main(first, names) > 0)
+        return rank, Layout(self.grid, header, names, header.stop, rank.main_filled)
 
-    def _rank(self, first: int, names: dict[int, str]) -> tuple[int, ...]:
+    def _rank(self, first: int, names: dict[int, str]) -> _Rank:
         run = self._run(first)
-        length = max(Counter(column for at in run for column in self.numbers[at]).values(), default=0)
-        dated = sum(bool(self.dates[at]) for at in run) > max(1, len(run) / 2)
-        main = self._names_main(first, names)
-        return main > 1, main > 0 and length > 1, dated, length, main, bool(names)
+        depths = Counter(column for at in run for column in self.numbers[at])
+        length = max(depths.values(), default=0)
+        main = [depths[column] for column, name in names.items() if self.main in self.namer(name)]
+        leads = [text(next(iter(self.rows[at].values()))) for at in run if self.numbers[at]]
+        return _Rank(
+            main_runs=max(main, default=0) > 1,
+            upright=not any(map(self._is_heading, leads)),
+            headed_runs=bool(names) and length > 1,
+            main_filled=any(main),
+            dated=sum(bool(self.dates[at]) for at in run) > max(1, len(run) / 2),
+            length=length,
+            main_named=bool(main),
+            headed=bool(names),
+        )
 
-    def _names_main(self, first: int, names: dict[int, str]) -> int:
-        """0 if no column is named for the main role; else 2 if it holds several numbers, and 1 if not."""
-        run = self._run(first)
-        columns = [column for column, name in names.items() if self.main in self.namer(name)]
-        columns = [column for column in columns if not run or any(column in self.rows[at] for at in run)] or [
-            column for column in columns if column > min(names)
-        ]
-        return max((1 + (sum(c in self.numbers[at] for at in run) > 1) for c in columns), default=0)
+    def _is_heading(self, lead: str) -> bool:
+        """Whether a row's first cell names a role, as `Demand` does, and `D` or `Week 1` do not."""
+        return (
+            len(lead) > 1
+            and not is_period(lead)
+            and not TOTAL.search(folded(lead))
+            and bool(self.namer(lead))
+        )
 
     def _run(self, first: int) -> Sequence[int]:
         """The rows from `first` up to the next header."""

@@ -14,8 +14,8 @@ _SYMBOL = r"[$¢£¤¥\u20a0-\u20c0￥￡฿]"
 _CURRENCY = rf"(?:[a-z]{{0,2}}{_SYMBOL}|(?:{CURRENCIES})\.?)"
 _WRITTEN = re.compile(
     rf"(?P<lead>[-+(]?) *(?P<before>{_CURRENCY})? *(?P<sign>[-+(]?) *"
-    r"(?P<digits>[.,]?\d(?:[\d.,' ]*\d)?)(?:[.,]-{0,2})?(?P<exponent>e[-+]?\d{1,3})?(?P<trail>[-)]?) *"
-    rf"(?P<after>(?:{_CURRENCY}|(?:{MEASURES})\.?)(?: ?/ ?\w+)*)? *(?P<close>\)?)",
+    r"(?P<digits>[.,]?\d(?:[\d.,' ]*\d)?)(?:[.,]--?|\.)?(?P<exponent>e[-+]?\d{1,3})?(?P<trail>[-)]?) *"
+    rf"(?P<after>(?:{_CURRENCY}|(?:{MEASURES})\.?))?(?P<per>(?: ?/ ?[^\W\d]+)*) *(?P<close>\)?)",
     re.IGNORECASE,
 )
 _ACCOUNTING_ZERO = re.compile(rf"{_SYMBOL} *-|- *{_SYMBOL}")
@@ -59,7 +59,7 @@ def parse(cell: Cell) -> Number | None:
     point, comma = (_value(match, mark, -1 if signs in ("-", "()") else 1) for mark in ".,")
     if point is None and comma is None:
         return None
-    return Number(point, comma, (match["before"] or match["after"] or "").casefold())
+    return Number(point, comma, ((match["before"] or match["after"] or "") + match["per"]).casefold())
 
 
 def _value(match: re.Match[str], mark: str, sign: int) -> float | None:

@@ -161,6 +161,10 @@ def _report_blanks(layout: Layout, kept: list[Row], filled: set[int], remarks: R
     grid = layout.grid
     blanks = [grid.row_name(index) for index in range(kept[0].index, kept[-1].index) if index not in filled]
     if blanks and not any(row.label for row in kept):
+        if grid.across:
+            gap = next(index for index in range(kept[0].index, kept[-1].index) if index not in filled)
+            place = grid.address(gap, [cell != "" for cell in grid.rows[kept[0].index]].index(True))
+            raise TableError(f"Cell {place} is empty. Fill it in, with 0 if it means none.")
         remarks.warnings.append(f"Skipped as blank: {listed(blanks)}. Write 0 there if it is a period.")
     elif blanks:
         remarks.notes.append(f"Skipped as blank: {listed(blanks)}.")

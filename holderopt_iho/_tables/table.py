@@ -49,12 +49,12 @@ class Table:
 
     def rows(self) -> list[Row]:
         """The rows that stand for periods."""
+        if sum(row.count("") < len(row) for row in self.grid.rows[self.layout.first :]) > MAX_PERIODS:
+            raise too_large(f"{MAX_PERIODS:,} periods")
         values = [column for role in self.form.values for column in self.roles.get(role, [])]
         rows = period_rows(self.layout, self.roles.get(self.form.label, []), values, self.remarks)
         if not rows:
             raise TableError(f"There are no numbers in {self.columns.describe(values[0])}.")
-        if len(rows) > MAX_PERIODS:
-            raise too_large(f"{MAX_PERIODS:,} periods")
         return rows
 
     def numbers(
@@ -94,8 +94,8 @@ class Table:
         for column, role in roles.items():
             if re.search(r"%|percent|\bpct", headers[column], re.I) and not self.hints.columns.get(role):
                 raise TableError(
-                    f"The {role.name.lower()} must be an amount, but {self.columns.describe(column)} seems to "
-                    f"hold percentages. Convert them, or name the column with {role.option} if they are amounts."
+                    f"The {role.name.lower()} must be an amount, but {self.columns.describe(column)} seems "
+                    f"to hold percentages. Convert them, or name it with {role.option} if they are amounts."
                 )
         if scaled := [self.columns.describe(column) for column in roles if _SCALED.search(headers[column])]:
             self.remarks.warnings.append(
@@ -120,7 +120,7 @@ def _choose_layout(data: bytes, form: Form, hints: Hints, remarks: Remarks) -> L
     if not layouts:
         unsaved = any(UNSAVED_FORMULA in row for grid in sheets for row in grid.rows)
         raise TableError(
-            "The formulas have no saved results. Open the workbook in a spreadsheet program and save it again."
+            "The formulas have no saved results. Open the workbook in a spreadsheet program and save it."
             if unsaved
             else "The file holds no table of numbers."
         )

@@ -25,12 +25,10 @@ def main() -> None:
         import resource
 
         resource.setrlimit(resource.RLIMIT_AS, (_MEMORY, _MEMORY))
-    from python_calamine import CalamineError, PasswordError
+    from python_calamine import CalamineError
 
     try:
         book = _read(sys.stdin.buffer.read(), request["sheet"], request["max_cells"], request["unsaved"])
-    except PasswordError:
-        book = {"fault": "password"}
     except CalamineError as error:
         book = {"fault": "size" if "limit" in str(error) else "damage"}
     sys.stdout.write(json.dumps(book))

@@ -32,8 +32,6 @@ def sheets(data: bytes, wanted: str | None, remarks: Remarks) -> list[Grid]:
     book = _unpack(data, wanted)
     if book["fault"] == "size":
         raise too_large(f"{MAX_CELLS:,} cells, counting the empty ones before the last that is filled")
-    if book["fault"] == "password":
-        raise TableError("The workbook is locked with a password. Save a copy without one.")
     if book["fault"]:
         raise _damaged()
     if wanted is not None and not book["sheets"]:
@@ -77,5 +75,6 @@ def _unpack(data: bytes, wanted: str | None) -> dict[str, Any]:
 
 def _damaged() -> TableError:
     return TableError(
-        "The file is damaged, or is not a workbook. Save the table again as CSV, xlsx, xls or ods."
+        "The file cannot be opened as a workbook: it is damaged, locked with a password or far over the "
+        f"limit of {MAX_CELLS:,} cells. Save the table again as CSV, xlsx, xls or ods."
     )

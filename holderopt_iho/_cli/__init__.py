@@ -1,0 +1,1 @@
+"""The `holderopt-iho` command. Each subcommand makes an `Answer`, which `output` shows."""
