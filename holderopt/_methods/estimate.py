@@ -9,6 +9,7 @@ Each next point depends on the samples alone, and is the first of these that is 
 5. a point beside the best, to confirm that it is the bottom.
 """
 
+import itertools
 import math
 
 import numpy as np
@@ -22,43 +23,57 @@ GOLDEN = (3 - math.sqrt(5)) / 2
 
 # Widths, as shares of the total length of the pieces.
 WIDEST = 1 / 50  # A wider gap is always sampled.
-NARROWEST = 1 / 2000  # A narrower one is sampled only on the way down a valley.
+NARROWEST = 1 / 2000  # A narrower one is sampled only near the best, or on the way down a valley.
 GRAIN = 1e-9  # A peak this narrow is noise.
-LIMIT = EPS**2  # Near zero, floats are finer than any search needs.
+LIMIT = EPS**2  # Where a search with no tolerance ends, since floats near zero hardly do.
 
-CAUTION = 4.0
+CAUTION = 3.0
 """The function may bend this many times as sharply as it has been seen to nearby."""
 
-FIRST_LOOK = 8
+FIRST_LOOK = 6
 """How many samples to take before going down a valley."""
+
+HOPE = 0.4
+"""Exploring aims this far below the best, in typical heights."""
 
 SHARES = np.arange(1, 10) / 10
 
 
 def estimate(task: Task, xs: Floats, values: Floats) -> Plan:
-    while points := _opening(task, xs) or _next_point(task, xs, values):
+    points = _opening(task, xs)
+    while points := points or _next_point(task, xs, values):
         found = yield points
         xs, values = np.append(xs, points), np.append(values, found)
         order = xs.argsort(kind="stable")
-        xs, values = xs[order], values[order]
+        xs, values, points = xs[order], values[order], []
 
 
 def valleys(task: Task, xs: Floats, values: Floats) -> list[Span]:
     """Where the sorted samples suggest that the minimisers lie. A piece with no sample may hold one anywhere."""
     best = float(values.min(initial=math.inf))
-    margin = _margin(task, best)
+    margin = max(_margin(task, best), 2 * _noise(task, xs, values / 2))
     regions = []
     for a, b in task.pieces:
         held = slice(xs.searchsorted(a), xs.searchsorted(b, "right"))
-        lowest = np.flatnonzero(values[held] <= best + 2 * margin)
+        lowest = np.flatnonzero(values[held] <= best + CAUTION * margin)
         if held.start == held.stop:
             regions.append((a, b))
         elif len(lowest):
             rims = np.cumsum(values[held] > best + VALLEY_RIM * margin)[lowest]
-            before, after = np.append(a, np.nextafter(xs[held], b)), np.append(np.nextafter(xs[held], a), b)
             for valley in np.split(lowest, np.flatnonzero(np.diff(rims)) + 1):
-                regions.append((float(before[valley[0]]), float(after[valley[-1] + 1])))
+                regions.append(_bracket(xs[held], values[held], valley[0], valley[-1], (a, b)))
     return regions
+
+
+def _bracket(xs: Floats, values: Floats, first: int, last: int, piece: Span) -> Span:
+    """From just inside one higher sample to just inside another, round the low samples `first` to `last`."""
+    before = first if first < last and values[first] > values[first + 1] else first - 1
+    after = last if before + 1 < last and values[last] > values[last - 1] else last + 1
+    a, b = piece
+    return (
+        math.nextafter(xs[before], b) if before >= 0 else a,
+        math.nextafter(xs[after], a) if after < len(xs) else b,
+    )
 
 
 def _margin(task: Task, best: float) -> float:
@@ -66,13 +81,18 @@ def _margin(task: Task, best: float) -> float:
     return max(task.tolerance(best), 2 * task.error, 4 * max(EPS, task.resolution) * abs(best))
 
 
+def _noise(task: Task, xs: Floats, values: Floats) -> float:
+    """The tallest of the peaks that are too narrow to be part of the function's shape."""
+    narrow = xs[2:] - xs[:-2] < GRAIN * sum(b - a for a, b in task.pieces)
+    return float((values[1:-1] - np.maximum(values[:-2], values[2:])).max(where=narrow, initial=0.0))
+
+
 def _opening(task: Task, xs: Floats) -> list[float]:
-    ends = np.unique(task.pieces)
-    missing = ends[~np.isin(ends, xs)].tolist()
     a, b = max(task.pieces, key=lambda piece: piece[1] - piece[0])
-    if xs.searchsorted(a, "right") < xs.searchsorted(b):
-        return missing
-    return sorted({x for share in (GOLDEN, 0.72) if a < (x := a + share * (b - a)) < b}) + missing
+    bare = xs.searchsorted(b) - xs.searchsorted(a, "right") < 2
+    inner = [min(a + share * (b - a), b) for share in (GOLDEN, 0.72) if bare]
+    wanted = np.array(list(dict.fromkeys([*inner, *itertools.chain(*task.pieces)])))
+    return [float(x) for x in wanted[~np.isin(wanted, xs)]]
 
 
 @np.errstate(all="ignore")
@@ -106,42 +126,54 @@ class _Ground:
         self.heights = np.minimum(halves / unit, 1e100)
         self.margin = _margin(task, float(values.min())) / 2 / unit
         self.widths = np.where(np.diff(self.piece) == 0, np.diff(xs) / self.length, np.nan)
-        self.divisible = (self.widths > LIMIT) & (np.nextafter(xs[:-1], np.inf) < xs[1:])
+        limit = 0.0 if task.tol else LIMIT
+        self.divisible = (self.widths > limit) & (np.nextafter(xs[:-1], np.inf) < xs[1:])
         self.rises = np.diff(self.heights)
         slopes = self.rises / self.widths
         spans = self.widths[:-1] + self.widths[1:]
-        self.bends = _padded(np.nan_to_num(np.diff(slopes) / spans, posinf=1e200, neginf=-1e200), 0.0)
-        self.noise = np.minimum(self.rises[:-1], -self.rises[1:]).max(where=spans < GRAIN, initial=0.0)
+        self.bends = np.zeros(len(xs))
+        np.clip(np.diff(slopes) / spans, -1e200, 1e200, out=self.bends[1:-1])
+        self.bends[np.isnan(self.bends)] = 0.0
+        self.noise = _noise(task, xs, self.heights)
 
     def explore(self) -> float | None:
-        """The point likeliest to lie well below the best, if the function strays from a cubic like a random walk."""
+        """The point likeliest to lie well below the best, if the function strays from a cubic through the samples."""
         gaps = np.flatnonzero(self.divisible & ((self.widths > WIDEST) | self._suspect()))
         if not len(gaps):
             return None
         k, t = gaps[:, None], SHARES
         sag = self.widths[k] ** 2 * t * (1 - t) * (self.bends[k] * (1 - t) + self.bends[k + 1] * t)
         expected = np.maximum(self.heights[k] + self.rises[k] * t - sag, 0.0)
-        surprise = (expected + 0.5) / (self.widths[k] ** 2 * t * (1 - t)) ** 0.6
+        surprise = (expected + HOPE) / (self.widths[k] ** 2 * t * (1 - t)) ** 0.75
         gap, share = divmod(int(surprise.argmin()), len(t))
         return self._within(gaps[gap], self.xs[gaps[gap]] + t[share] * self.widths[gaps[gap]] * self.length)
 
     def _suspect(self) -> NDArray[np.bool_]:
-        """The gaps in which a parabola, more bent than the samples on either side, dips below the best."""
+        """The gaps in which a parabola, more bent than the samples on either side, dips below the best.
+
+        The middle of a steady climb is not suspect, however it bends.
+        """
         bends = np.abs(self.bends)
         sag = CAUTION * np.maximum(bends[:-1], bends[1:]) * self.widths**2
         t = np.clip(0.5 - self.rises / (2 * sag), 0.0, 1.0)
         bottom = self.heights[:-1] + self.rises * t - sag * t * (1 - t)
-        return (self.widths > NARROWEST) & (bottom < -max(self.margin, CAUTION * self.noise))
+        steady = np.abs(np.convolve(np.sign(self.rises), np.ones(5))[2:-2]) == 5
+        from_best = np.abs(self.xs[:-1] - self.xs[self.heights.argmin()]) / self.length
+        coarse = self.widths > np.minimum(NARROWEST, np.maximum(from_best / 4, GRAIN))
+        return coarse & ~steady & (bottom < -max(self.margin, CAUTION * self.noise))
 
     def rivals(self) -> list[int]:
         """The local minima, lowest first, that stand clear of the noise and may lead as low as the best."""
-        linked = np.where(np.isnan(self.widths), np.nan, self.rises)
-        left, right = _padded(-linked, np.nan)[:-1], _padded(linked, np.nan)[1:]
+        linked = np.full(len(self.xs) + 3, np.nan)
+        linked[2:-2] = np.where(np.isnan(self.widths), np.nan, self.rises)
+        left, right = -linked[1:-2], linked[2:-1]
         wall = np.fmax(left, right)
-        deep = (wall > max(self.margin, CAUTION * self.noise)) & (self.heights <= CAUTION * wall)
-        found = np.flatnonzero(
-            deep & ~(left <= 0) & ~(right < 0) & (np.arange(len(wall)) != self.heights.argmin())
-        )
+        # Close up, a cusp is much deeper than its nearest samples show, so look one sample further.
+        close = np.append(self.widths, 0.0) < 4 * NARROWEST
+        rim = np.where(close, np.fmax(wall, np.fmax(left - linked[:-3], right + linked[3:])), wall)
+        deep = (wall > max(self.margin / 2, CAUTION * self.noise)) & (self.heights <= CAUTION * rim)
+        deep[self.heights.argmin()] = False
+        found = np.flatnonzero(deep & ~(left <= 0) & ~(right < 0))
         return [int(k) for k in found[self.heights[found].argsort(kind="stable")]]
 
     def descend(self, low: int) -> tuple[float | None, bool]:
@@ -198,7 +230,3 @@ class _Ground:
     def _within(self, gap: int, x: float) -> float:
         u, v = self.xs[gap : gap + 2]
         return float(min(max(x, math.nextafter(u, v)), math.nextafter(v, u)))
-
-
-def _padded(inner: Floats, edge: float) -> Floats:
-    return np.concatenate([[edge], inner, [edge]])

@@ -72,9 +72,9 @@ class _Hunt:
 
     def run(self, a: float, b: float, budget: int) -> None:
         # An uneven survey, so that no wave can hide by keeping step with it.
-        steps = np.arange(1, budget // 2 - 1)
+        steps = np.arange(1, max(budget // 2 - 1, 3))
         survey = a + (b - a) * ((steps + (steps * GOLDEN) % 1 / 2 - 0.25) / (len(steps) + 1))
-        self._sample(np.concatenate([[a, b], np.clip(survey, a, b)]))
+        self._sample(np.unique(np.clip([a, b, *survey], a, b)))
         width = max(budget // 400, 1)
         while (left := budget - len(self.known)) and len(middles := self._zoom(width)):
             self._sample(middles[:left])
@@ -87,15 +87,18 @@ class _Hunt:
 
     @np.errstate(all="ignore")
     def _zoom(self, width: int) -> Floats:
-        """The middles of the `width` steepest gaps, and of as many beside the sharpest bends.
+        """The middles of the `width` steepest gaps, and of as many where the curvature changes most.
 
-        A weak cusp on a slope is not the steepest place until one is close to it, but it is a bend at once.
+        A weak cusp on a slope is not the steepest place until one is close to it, but it breaks the curvature at once.
         """
+        if len(self.xs) < 3:
+            return np.empty(0)
         xs, gaps, rises = self.xs, np.diff(self.xs), np.diff(self.values)
         slack = self._slack()[1:]
-        turns = np.pad(np.abs(np.diff(rises / gaps)), 1)
+        curvature = np.pad(np.diff(rises / gaps) / (gaps[:-1] + gaps[1:]), 1, mode="edge")
         steepness = np.where(np.abs(rises) > slack, np.abs(rises) / gaps**self.claim.alpha, 0.0)
-        bend = np.maximum(turns[:-1], turns[1:]) * gaps
+        twist = np.pad(np.abs(np.diff(curvature)), 1)
+        bend = np.maximum.reduce([twist[:-2], twist[1:-1], twist[2:]]) * gaps**2
         sharpness = np.where(bend > 8 * slack, bend / gaps**0.9, 0.0)
         middles = xs[:-1] + gaps / 2
         divisible = np.flatnonzero((gaps > 4 * self._blur()) & (xs[:-1] < middles) & (middles < xs[1:]))
