@@ -1,5 +1,6 @@
 """Subintervals with their bounds, and what they say of a minimum: its regions, and the floor under the graph."""
 
+import math
 from dataclasses import dataclass
 from typing import NamedTuple, Self
 
@@ -27,11 +28,6 @@ class Cells(NamedTuple):
     doubt: Mask
     blurred: Mask
 
-    @classmethod
-    def unknown(cls, pieces: tuple[Span, ...]) -> Self:
-        left, right, low, high = np.array([(*piece, -np.inf, np.inf) for piece in pieces]).T
-        return cls(left, right, low, high, low < high, low > high)
-
     def take(self, indices: NDArray[np.intp]) -> Self:
         return self._make([column[indices] for column in self])
 
@@ -39,6 +35,10 @@ class Cells(NamedTuple):
     def floor(self) -> Floats:
         """The proved bounds. A cell in doubt has none."""
         return np.where(self.doubt, -np.inf, self.low) if np.count_nonzero(self.doubt) else self.low
+
+    @property
+    def lowest(self) -> float:
+        return -math.inf if np.count_nonzero(self.doubt) else self.low.item(self.low.argmin())
 
 
 class Round(NamedTuple):

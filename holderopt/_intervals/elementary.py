@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from holderopt._intervals.interval import Interval
-from holderopt._intervals.rounding import DOWN, ROUNDING, UP, Ends, Mask
+from holderopt._intervals.rounding import DOWN, NOUGHT, ROUNDING, UP, Ends, Mask
 
 RELATIVE_ERROR = 8 * sys.float_info.epsilon
 ABSOLUTE_ERROR = sys.float_info.min
@@ -16,8 +16,8 @@ ABSOLUTE_ERROR = sys.float_info.min
 
 _WIDENING = np.array(RELATIVE_ERROR + 2 * sys.float_info.epsilon)  # The widening is itself rounded.
 _OVERFLOWED = sys.float_info.max / 2
-_UNDER_HALF_A_TURN = np.array(3.0)
-_NOUGHT = np.array(0.0)
+_UNDER_HALF_A_TURN = 3.0
+_AN_EIGHTH_OR_MORE, _TROUGH, _CREST = np.array(0.126), np.array(-1.0), np.array(1.0)
 
 Anchors = tuple[tuple[float, float], ...]
 
@@ -56,34 +56,42 @@ class Monotone:
 
 def sqrt(u: Interval) -> Interval:
     root = ROUNDING.get().root
-    return Interval(np.maximum(root(u.lo, DOWN), _NOUGHT), root(u.hi, UP))
+    return Interval(root(u.lo, NOUGHT), root(u.hi, UP))
 
 
 def sin(u: Interval) -> Interval:
-    result = _wave(u, np.sin(u.lo), np.sin(u.hi), np.cos(u.lo) > _NOUGHT, np.cos(u.hi) > _NOUGHT)
     if not ROUNDING.get().sharp:
-        return result
+        return _near_chord(np.sin, u)
     not_negative, not_positive = (u.lo >= 0) & (u.hi <= math.pi), (u.hi <= 0) & (u.lo >= -math.pi)
-    return result.meet(Interval(np.where(not_negative, 0.0, -1.0), np.where(not_positive, 0.0, 1.0)))
+    limits = Interval(np.where(not_negative, 0.0, -1.0), np.where(not_positive, 0.0, 1.0))
+    return _wave(np.sin, u, np.cos(u.lo) > 0, np.cos(u.hi) > 0).meet(limits)
 
 
 def cos(u: Interval) -> Interval:
-    result = _wave(u, np.cos(u.lo), np.cos(u.hi), np.sin(u.lo) < _NOUGHT, np.sin(u.hi) < _NOUGHT)
     if not ROUNDING.get().sharp:
-        return result
-    return result.meet(Interval(np.where((u.lo == 0) & (u.hi == 0), 1.0, -1.0), 1.0))
+        return _near_chord(np.cos, u)
+    limits = Interval(np.where((u.lo == 0) & (u.hi == 0), 1.0, -1.0), _CREST)
+    return _wave(np.cos, u, np.sin(u.lo) < 0, np.sin(u.hi) < 0).meet(limits)
 
 
-def _wave(u: Interval, first: Ends, last: Ends, rises_first: Mask, rises_last: Mask) -> Interval:
+def _near_chord(wave: np.ufunc, u: Interval) -> Interval:
+    """A wave's second derivative is at most 1, so it strays from its chord by at most `width**2 / 8`."""
+    first, last, width = wave(u.lo), wave(u.hi), u.hi - u.lo
+    sag = width * width * _AN_EIGHTH_OR_MORE + _WIDENING
+    return Interval(
+        np.fmax(np.minimum(first, last) - sag, _TROUGH), np.fmin(np.maximum(first, last) + sag, _CREST)
+    )
+
+
+def _wave(wave: np.ufunc, u: Interval, rises_first: Mask, rises_last: Mask) -> Interval:
     """Within half a turn a wave has at most one crest or trough, and has one if its slope changes sign.
 
     The library's relative error leaves that sign right, however large the angle.
     """
-    wide = u.hi - u.lo >= _UNDER_HALF_A_TURN
-    lo, hi = np.asarray(np.minimum(first, last)), np.asarray(np.maximum(first, last))
-    lo[(rises_first < rises_last) | wide] = -1.0
-    hi[(rises_first > rises_last) | wide] = 1.0
-    return widened(lo, hi) if ROUNDING.get().sharp else Interval(lo - _WIDENING, hi + _WIDENING)
+    first, last, wide = wave(u.lo), wave(u.hi), u.hi - u.lo >= _UNDER_HALF_A_TURN
+    lo = np.where(wide | (rises_first < rises_last), _TROUGH, np.minimum(first, last))
+    hi = np.where(wide | (rises_first > rises_last), _CREST, np.maximum(first, last))
+    return widened(lo, hi)
 
 
 def tan_pole(u: Interval) -> Mask:

@@ -39,8 +39,15 @@ class Formula:
         self._obstacles: dict[Path, str] = {}
         self._untraced: set[Path] = set()
 
+    @property
+    def complete(self) -> bool:
+        return not self._untraced
+
     def begin(self, x: float) -> None:
         """Trace the path that x takes. That costs two calls: one on a tracer, and one on x."""
+        if self.calls.allowance == 1:
+            self.calls.at(x)
+        self.calls.require(2)
         self._trace((), x)
         self._join()
         self.at(x)
@@ -81,7 +88,8 @@ class Formula:
 
     def plain(self, xs: Floats | np.float64) -> Floats:
         """The formula in ordinary floating point."""
-        return np.broadcast_to(self.tape.evaluate(self.program.outputs[0], {X: xs}), xs.shape)
+        (values,) = self.program.evaluate(xs)
+        return values if np.ndim(values) else np.full(xs.shape, values)
 
     def reject(self, x: float) -> None:
         """Raise the right error for a point where the formula has no finite value."""

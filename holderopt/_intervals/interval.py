@@ -7,9 +7,7 @@ import sys
 
 import numpy as np
 
-from holderopt._intervals.rounding import DOWN, ROUNDING, UP, Ends, Mask
-
-_NOUGHT = np.array(0.0)
+from holderopt._intervals.rounding import DOWN, NOUGHT, ROUNDING, UP, Ends, Mask
 
 
 class Interval:
@@ -47,7 +45,7 @@ class Interval:
 
     def __abs__(self) -> Interval:
         lo, hi = self.lo, self.hi
-        return Interval(np.maximum(np.maximum(lo, -hi), _NOUGHT), np.maximum(hi, -lo))
+        return Interval(np.maximum(np.maximum(lo, -hi), NOUGHT), np.maximum(hi, -lo))
 
     def __add__(self, other: Interval) -> Interval:
         if self is ZERO or other is ZERO:
@@ -85,11 +83,15 @@ class Interval:
             return self
         if exponent % 2:
             return self * self ** (exponent - 1)
-        half, multiply = abs(self ** (exponent // 2)), ROUNDING.get().product
-        return Interval(np.maximum(multiply(half.lo, half.lo, DOWN), _NOUGHT), multiply(half.hi, half.hi, UP))
+        return (self ** (exponent // 2)).square()
+
+    def square(self) -> Interval:
+        nearest, farthest = np.maximum(self.lo, np.minimum(self.hi, NOUGHT)), np.maximum(self.hi, -self.lo)
+        multiply = ROUNDING.get().product
+        return Interval(multiply(nearest, nearest, NOUGHT), multiply(farthest, farthest, UP))
 
     def holds_zero(self) -> Mask:
-        return (self.lo <= _NOUGHT) & (self.hi >= _NOUGHT)
+        return (self.lo <= NOUGHT) & (self.hi >= NOUGHT)
 
     def unbounded(self) -> Mask:
         return (self.lo == DOWN) | (self.hi == UP)

@@ -26,17 +26,15 @@ class Mesh:
         x: The points, and after them the cells, as one batch of intervals.
     """
 
-    def __init__(self, left: Floats, right: Floats, parts: int, cuts: Sequence[float] | Floats = ()) -> None:
-        from_left, from_right = _weights(parts)
-        even = np.minimum(np.maximum(from_left * left + from_right * right, left), right)
-        points = np.concatenate((even.ravel(), cuts))
+    def __init__(self, left: Floats, right: Floats, parts: int, cuts: Sequence[float] = ()) -> None:
+        points = np.concatenate((even_cuts(left, right, parts)[:-1].ravel(), right, cuts))
         points.sort()
-        points = points[np.concatenate(((True,), points[1:] != points[:-1]))]
-        if np.count_nonzero(single := left == right):
-            points = np.sort(np.concatenate((points, left[single])))
+        if np.count_nonzero(repeated := points[1:] == points[:-1]):
+            points = np.concatenate((points[:1], points[1:][~repeated], left[left == right]))
+            points.sort()
         self.points, self.left, self.right = points, points[:-1], points[1:]
-        self.parents: NDArray[np.intp] = left.searchsorted(self.left, "right") - 1
-        self.inside: Mask = (self.right <= right[self.parents]) & (self.left >= left[0])
+        self.parents: NDArray[np.intp] = left[1:].searchsorted(self.left, "right")
+        self.inside: Mask = (self.right <= right[self.parents]) & (self.left >= left[self.parents])
         self.x = Interval(np.concatenate((points, self.left)), np.concatenate((points, self.right)))
         count = len(points)
         self.at_points, self.at_cells = slice(count), slice(count, None)
@@ -47,6 +45,13 @@ class Mesh:
         """The cells that hold no float but their ends."""
         middle = self.left / 2 + self.right / 2
         return (middle <= self.left) | (middle >= self.right)
+
+
+def even_cuts(left: Floats, right: Floats, parts: int) -> Floats:
+    """A column for each interval, from its left end to its right, or to within a rounding of it."""
+    if len(left) == 1:
+        left, right = left.reshape(()), right.reshape(())  # NumPy is far quicker with nothing to broadcast.
+    return np.minimum(left + _fractions(parts) * (right - left), right)
 
 
 def cuts_toward_zero(left: Floats, right: Floats, within: float, speck: float) -> Floats:
@@ -62,7 +67,5 @@ def cuts_toward_zero(left: Floats, right: Floats, within: float, speck: float) -
 
 
 @functools.cache
-def _weights(parts: int) -> tuple[Floats, Floats]:
-    """A weighted mean of the ends cannot overflow, as their difference can."""
-    fractions = np.arange(parts + 1.0)[:, None] / parts
-    return 1 - fractions, fractions
+def _fractions(parts: int) -> Floats:
+    return np.arange(parts + 1.0)[:, None] / parts

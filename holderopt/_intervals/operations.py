@@ -103,6 +103,7 @@ DIVIDE = Operation(
     lambda f, u, v, du, dv: (du - f * dv) / v,
     pole=lambda u, v: v.holds_zero(),
 )
+SQUARE = Operation(np.square, Interval.square, lambda f, u, du: u * (TWO * du))
 NEGATIVE = Operation(np.negative, Interval.__neg__, lambda f, u, du: -du)
 ABSOLUTE = Operation(np.abs, Interval.__abs__, lambda f, u, du: _either(u.lo >= 0, du, u.hi <= 0, -du))
 MAXIMUM = Operation(
@@ -176,6 +177,8 @@ UNARY = {
 @functools.lru_cache(maxsize=256)
 def whole_power(exponent: int) -> Operation:
     """`u**exponent`, for a whole exponent of 2 or more."""
+    if exponent == 2:
+        return SQUARE
     factor = Interval.of(float(exponent))
     return Operation(
         lambda u: np.power(u, float(exponent)),

@@ -15,14 +15,15 @@ Ends: TypeAlias = Any
 Mask: TypeAlias = Any
 """One truth value for each interval in a batch, likewise."""
 
-DOWN, UP = np.array(-np.inf), np.array(np.inf)
+DOWN, NOUGHT, UP = np.array(-np.inf), np.array(0.0), np.array(np.inf)
+"""The directions of rounding. `NOUGHT` is down, for a result that cannot be negative."""
 
 _SPLITTER = 2.0**27 + 1
 _SAFE_PRODUCTS = (1e-280, 1e300)
 
 
 class Quick:
-    """Moves every result one float toward `DOWN` or `UP`."""
+    """Moves every result one float in the given direction."""
 
     sharp = False
 

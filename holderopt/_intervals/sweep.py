@@ -55,11 +55,15 @@ class Sweep:
             ROUNDING.reset(token)
 
     def _run(self, program: Program, pause: Callable[[], None]) -> None:
+        values, slopes = self.values, self._slopes
         for count, (node, operation, operands, finished) in enumerate(program.steps, 1):
-            self._step(node, operation, operands)
+            if self._effort or self.doubts or operation.pole or operation.domain:
+                self._step(node, operation, operands)
+            else:
+                values[node] = operation.value(*map(values.__getitem__, operands))
             for operand in finished:
-                del self.values[operand]
-                self._slopes.pop(operand, None)
+                del values[operand]
+                slopes.pop(operand, None)
             if not count % _STEPS_BETWEEN_PAUSES:
                 pause()
         if self._effort is Effort.SLOPES:

@@ -22,7 +22,16 @@ class Program(NamedTuple):
 
     outputs: tuple[int, ...]
     constants: dict[int, float]
-    steps: list[tuple[int, Operation, tuple[int, ...], list[int]]]
+    steps: list[tuple[int, Operation, tuple[int, ...], set[int]]]
+
+    def evaluate(self, x: Any) -> list[Any]:
+        """The outputs in plain floats."""
+        values: dict[int, Any] = {X: x, **self.constants}
+        for node, operation, operands, finished in self.steps:
+            values[node] = operation.plain(*map(values.__getitem__, operands))
+            for operand in finished:
+                del values[operand]
+        return [values[node] for node in self.outputs]
 
 
 class Tape:
@@ -64,8 +73,9 @@ class Tape:
         needed, steps = set(outputs), []
         for node, (operation, operands) in reversed(self.steps.items()):
             if node in needed:
-                steps.append((node, operation, operands, list(set(operands) - needed)))
-                needed.update(operands)
+                last_read = {*operands} - needed
+                steps.append((node, operation, operands, last_read))
+                needed |= last_read
         steps.reverse()
         return Program(
             outputs, {node: self.constants[node] for node in needed & self.constants.keys()}, steps

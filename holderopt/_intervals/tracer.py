@@ -74,22 +74,25 @@ class Run:
         return Tracer(self, self.tape.constant(float(operand)), kind is bool or kind is np.bool_)
 
 
-def _operator(name: str, reflected: bool = False) -> Callable[..., Any]:
+def _operator(ufunc: np.ufunc, reflected: bool = False) -> Callable[..., Any]:
     """The special method that stands for a ufunc."""
-    spelling = vocabulary.UFUNCS[name]
+    spelling = vocabulary.UFUNCS[ufunc.__name__]
 
-    def method(self: Tracer, *others: Any) -> Any:
-        if self.run.ended or (others and type(others[0]) not in _SCALARS):
-            if others and not isinstance(others[0], numbers.Number | np.generic | np.ndarray):
-                return NotImplemented
-            operands = (*others, self) if reflected else (self, *others)
-            return self.__array_ufunc__(getattr(np, name), "__call__", *operands)
-        if not others:
-            return spelling(self)
-        other = self.run.lift(others[0])
-        return spelling(other, self) if reflected else spelling(self, other)
+    def method(self: Tracer, other: Any) -> Any:
+        if (
+            type(other) in _SCALARS and not self.run.ended
+        ):  # What the ufunc would come to, without the detour.
+            other = self.run.lift(other)
+            return spelling(other, self) if reflected else spelling(self, other)
+        if not isinstance(other, numbers.Number | np.generic | np.ndarray):
+            return NotImplemented
+        return ufunc(other, self) if reflected else ufunc(self, other)
 
     return method
+
+
+def _unary(ufunc: np.ufunc) -> Callable[..., Any]:
+    return lambda self: ufunc(self)
 
 
 def _conversion(convert: Callable[..., Any], need: str) -> Callable[..., Any]:
@@ -118,9 +121,11 @@ class Tracer:
     def constant(self) -> float | None:
         return self.run.tape.constants.get(self.node)
 
-    def apply(self, operation: Operation, *others: Tracer) -> Tracer:
-        run = self.run
-        node = run.tape.record(operation, (self.node, *[other.node for other in others]))
+    def apply(
+        self, operation: Operation, second: Tracer | None = None, third: Tracer | None = None
+    ) -> Tracer:
+        run, operands = self.run, (self.node,) if second is None else (self.node, second.node)
+        node = run.tape.record(operation, operands if third is None else (*operands, third.node))
         if node > MAX_STEPS:
             run.refuse(f"more than {MAX_STEPS:,} operations")
         return Tracer(run, node)
@@ -183,22 +188,22 @@ class Tracer:
         return repr(float(self)) if self.run.ended else "<a number that depends on x>"
 
     __deepcopy__ = __copy__
-    __add__, __radd__ = _operator("add"), _operator("add", True)
-    __sub__, __rsub__ = _operator("subtract"), _operator("subtract", True)
-    __mul__, __rmul__ = _operator("multiply"), _operator("multiply", True)
-    __truediv__, __rtruediv__ = _operator("divide"), _operator("divide", True)
-    __floordiv__, __rfloordiv__ = _operator("floor_divide"), _operator("floor_divide", True)
-    __mod__, __rmod__ = _operator("remainder"), _operator("remainder", True)
-    __pow__, __rpow__ = _operator("power"), _operator("power", True)
-    __and__, __rand__ = _operator("bitwise_and"), _operator("bitwise_and", True)
-    __or__, __ror__ = _operator("bitwise_or"), _operator("bitwise_or", True)
-    __xor__, __rxor__ = _operator("bitwise_xor"), _operator("bitwise_xor", True)
-    __lt__, __le__ = _operator("less"), _operator("less_equal")
-    __gt__, __ge__ = _operator("greater"), _operator("greater_equal")
-    __eq__, __ne__ = _operator("equal"), _operator("not_equal")
-    __neg__, __pos__ = _operator("negative"), _operator("positive")
-    __abs__, __invert__ = _operator("absolute"), _operator("invert")
-    __floor__, __ceil__, __trunc__ = _operator("floor"), _operator("ceil"), _operator("trunc")
+    __add__, __radd__ = _operator(np.add), _operator(np.add, True)
+    __sub__, __rsub__ = _operator(np.subtract), _operator(np.subtract, True)
+    __mul__, __rmul__ = _operator(np.multiply), _operator(np.multiply, True)
+    __truediv__, __rtruediv__ = _operator(np.divide), _operator(np.divide, True)
+    __floordiv__, __rfloordiv__ = _operator(np.floor_divide), _operator(np.floor_divide, True)
+    __mod__, __rmod__ = _operator(np.remainder), _operator(np.remainder, True)
+    __pow__, __rpow__ = _operator(np.power), _operator(np.power, True)
+    __and__, __rand__ = _operator(np.bitwise_and), _operator(np.bitwise_and, True)
+    __or__, __ror__ = _operator(np.bitwise_or), _operator(np.bitwise_or, True)
+    __xor__, __rxor__ = _operator(np.bitwise_xor), _operator(np.bitwise_xor, True)
+    __lt__, __le__ = _operator(np.less), _operator(np.less_equal)
+    __gt__, __ge__ = _operator(np.greater), _operator(np.greater_equal)
+    __eq__, __ne__ = _operator(np.equal), _operator(np.not_equal)
+    __neg__, __pos__ = _unary(np.negative), _unary(np.positive)
+    __abs__, __invert__ = _unary(np.absolute), _unary(np.invert)
+    __floor__, __ceil__, __trunc__ = _unary(np.floor), _unary(np.ceil), _unary(np.trunc)
     __float__ = _conversion(float, "x as a plain float")
     __complex__ = _conversion(complex, "x as a complex number")
     __int__ = _conversion(math.trunc, "x as a plain integer")

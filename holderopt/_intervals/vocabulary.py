@@ -1,6 +1,6 @@
 """NumPy's ufuncs and functions, spelled in the tape's few operations.
 
-A `Term` is a tracer: ordinary arithmetic on it is recorded, and `term.apply(operation, *others)` records one step.
+A `Term` is a tracer: arithmetic on it is recorded, and `term.apply(operation, other)` records one step.
 """
 
 import functools
@@ -20,13 +20,12 @@ from holderopt._intervals.operations import (
     MULTIPLY,
     NOT,
     SQRT,
+    SQUARE,
     SUBTRACT,
     WHERE,
 )
 
 Term: TypeAlias = Any
-
-_SQUARE = operations.whole_power(2)
 
 
 def truth(u: Term) -> Term:
@@ -48,15 +47,15 @@ def add(u: Term, v: Term) -> Term:
 def multiply(u: Term, v: Term) -> Term:
     if u.is_condition and v.is_condition:
         return u.apply(MULTIPLY, v).as_condition()
-    return u.apply(_SQUARE) if u.node == v.node else u.apply(MULTIPLY, v)
+    return u.apply(SQUARE) if u.node == v.node else u.apply(MULTIPLY, v)
 
 
 def power(base: Term, exponent: Term) -> Term:
     number = exponent.constant
     if number is None:
         return _variable_power(base, exponent)
-    if number == 0.5:
-        return base.apply(SQRT)
+    if number in (2, 0.5):
+        return base.apply(SQUARE if number == 2 else SQRT)
     if not number.is_integer():
         return (
             base.apply(operations.real_power(number)) if math.isfinite(number) else base.run.refuse("x**inf")
@@ -113,7 +112,7 @@ def _invert(u: Term) -> Term:
 
 
 def _step(operation: operations.Operation) -> Callable[..., Term]:
-    return lambda u, *others: u.apply(operation, *others)
+    return lambda u, v=None: u.apply(operation, v)
 
 
 def _test(comparison: operations.Operation, u: Term, v: Term) -> Term:
@@ -131,7 +130,7 @@ UFUNCS: dict[str, Callable[..., Term]] = {
     "multiply": multiply,
     "divide": _step(DIVIDE),
     "reciprocal": lambda u: 1 / u,
-    "square": _step(_SQUARE),
+    "square": _step(SQUARE),
     "floor_divide": lambda u, v: np.floor(u / v),
     "remainder": lambda u, v: u - v * np.floor(u / v),
     "fmod": lambda u, v: u - v * np.trunc(u / v),
