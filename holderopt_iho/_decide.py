@@ -37,8 +37,8 @@ def first_decision(
 
     Args:
         problem: What to decide.
-        method: `"merge"` keeps the cheapest way to each state; `"tree"` is for states that never meet; `"grid"`
-            is the paper's Algorithm 1. `"auto"` merges, and turns to the tree if it must.
+        method: `"merge"` keeps the cheapest way to each state; `"tree"` is for states that never meet;
+            `"grid"` is the paper's Algorithm 1. `"auto"` merges, and turns to the tree if it must.
         tol: The regret that counts as a tie.
         rtol: The same, as a fraction of the optimal cost.
         after: Decisions already taken, from period 1. The answer is for the next period.

@@ -38,8 +38,8 @@ class Decision:
         period: The period, counting from 1.
         state: The state before it.
         choice: The decision to take.
-        status: `proved`: choice is optimal and the others are ruled out. `tied`: choice is within tolerance of
-            optimal, and others may be too. `undecided`: the answer turns on what comes after the forecast.
+        status: `proved`: choice is optimal and the others are ruled out. `tied`: choice is within tolerance
+            of optimal, and others may be too. `undecided`: the answer turns on what comes after the forecast.
             `budget`: stopped by a limit or the callback.
         candidates: The decisions not ruled out, in the problem's order.
         regret: The most that taking choice can lose, given optimal play afterwards; may be infinite.
@@ -71,8 +71,8 @@ class OptimalCost:
     Attributes:
         lower: The optimal cost is at least this.
         upper: It is at most this.
-        status: `converged`; `undecided` if the rest turns on what comes after the forecast; `budget` if stopped
-            by a limit or the callback; `precision` if floats cannot close the gap.
+        status: `converged`; `undecided` if the rest turns on what comes after the forecast; `budget` if
+            stopped by a limit or the callback; `precision` if floats cannot close the gap.
         decisions: A plan from period 1 that costs at most `upper`, given optimal play after it.
         horizon: The last period looked at.
         nodes: Calls of step (states, when vectorised).

@@ -30,7 +30,7 @@ def discount(rate: float, periods: int) -> tuple[float, float]:
 
 
 def discounted(bounds: Span, weight: float, error: float) -> Span:
-    """Bounds times a `discount`, rounded outwards. Infinite ends stay so, even if the weight has underflowed."""
+    """Bounds times a `discount`, rounded outwards. Infinite ends stay so, even at a weight of zero."""
     low, high = bounds
     return (
         low * weight - abs(low) * error if math.isfinite(low) else low,

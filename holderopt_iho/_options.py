@@ -1,7 +1,5 @@
 """The arguments that the three doors share, checked once."""
 
-import importlib
-import inspect
 import math
 import os
 from collections.abc import Callable, Iterable, Mapping
@@ -11,9 +9,12 @@ from functools import partial
 from typing import Any
 
 from holderopt_iho._discounting import add, discount
+from holderopt_iho._methods import grid
 from holderopt_iho._methods.auto import auto
+from holderopt_iho._methods.merge import merge
+from holderopt_iho._methods.tree import tree
 from holderopt_iho._problem import Problem, Span, checked_count, checked_number
-from holderopt_iho._run import Findings, Method, Run
+from holderopt_iho._run import Method, Run
 from holderopt_iho._stepper import Stepper
 
 METHODS = ("auto", "merge", "tree", "grid")
@@ -89,28 +90,21 @@ def _budget(problem: Problem, method: str, max_nodes: float | None) -> float:
         return max_nodes
     if method == "grid":
         return 250_000
-    return 4e9 if method == "tree" and problem.vectorized else 1e7
+    return 5e9 if method == "tree" and problem.vectorized and problem.tail is None else 1e7
 
 
 def _method(problem: Problem, name: str, options: dict[str, Any], tree_budget: float) -> Method:
-    if name == "auto":
-        if options:
-            raise ValueError(
-                f"options belong to one method, so name it; {options!r} came with method='auto'."
-            )
-        return partial(auto, tree=_tree, tree_budget=tree_budget)
-    module = importlib.import_module(f"holderopt_iho._methods.{name}")
-    search = getattr(module, name)
-    accepted = list(inspect.signature(search).parameters)[1:]
+    accepted = ["spacing", "horizons"] if name == "grid" else []
     if unknown := [option for option in options if option not in accepted]:
-        raise ValueError(f"Method {name!r} has no option {unknown[0]!r}. It takes {accepted or 'none'}.")
-    if hasattr(module, "check"):
-        module.check(problem)
-    return partial(search, **options)
-
-
-def _tree(run: Run) -> Findings:
-    yield from importlib.import_module("holderopt_iho._methods.tree").tree(run)
+        raise ValueError(
+            f"Method {name!r} has no option {unknown[0]!r}. Only 'grid' has any: spacing and horizons."
+        )
+    if name == "grid":
+        grid.check(problem)
+        return partial(grid.grid, **options)
+    if name == "auto":
+        return partial(auto, tree_budget=tree_budget)
+    return merge if name == "merge" else tree
 
 
 def _start(problem: Problem, after: Iterable[Any]) -> Start:

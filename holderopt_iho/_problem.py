@@ -5,8 +5,9 @@ import numbers
 from collections.abc import Callable, Hashable, Iterable, Set
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import Any, Self
+from typing import Any, Self, TypeVar
 
+T = TypeVar("T")
 Span = tuple[float, float]
 History = tuple[Any, ...]
 
@@ -32,8 +33,8 @@ class Problem:
         tail: `tail(state, period)` gives `(low, high)` on the best cost after `period`, valued at its end.
         dominates: `dominates(a, b, period)` says that whatever comes after `period`, a can do as well as b.
         dead_ends: Whether some allowed prefixes cannot be continued.
-        vectorized: Whether `step` maps an array of states, one along each row, to `(states, costs)`. A cost of
-            inf then means not allowed. `tail` and `dominates` still get single states.
+        vectorized: Whether `step` maps an array of states, one along each row, to `(states, costs)`. A cost
+            of inf then means not allowed. `tail` and `dominates` still get single states.
     """
 
     decisions: tuple[Any, ...]
@@ -81,9 +82,9 @@ class Problem:
         )
         if self.growth >= self.rate and forecast is None and last_period is None:
             raise ValueError(
-                f"The total cost has no bound: with growth = {self.growth:g} and rate = {self.rate:g}, discounted "
-                "costs do not shrink, and they never end. Make rate larger than growth, or give last_period or "
-                "forecast."
+                f"The total cost has no bound: with growth = {self.growth:g} and rate = {self.rate:g}, "
+                "discounted costs do not shrink, and they never end. Make rate larger than growth, or give "
+                "last_period or forecast."
             )
 
     @classmethod
@@ -170,7 +171,7 @@ def _names(decisions: object) -> tuple[Any, ...]:
     return names
 
 
-def _function(name: str, value: object) -> object:
+def _function(name: str, value: T) -> T:
     if not callable(value):
         raise ValueError(f"{name} must be a function, not {value!r}.")
     return value

@@ -16,7 +16,7 @@ CONTRADICTION = 1e-9
 
 @dataclass(frozen=True)
 class Evidence:
-    """Facts about the first decisions, by index, valued at the start of the run's period and rounded outwards.
+    """Facts about the first decisions, by index, valued at the start of the period and rounded outwards.
 
     Any decision may be left out of any field, and an earlier fact need not be repeated.
 
@@ -51,7 +51,7 @@ class Run:
     Attributes:
         wants_cost: Whether the question is the optimal cost. Otherwise it is the first decision.
         moves: The allowed first moves.
-        bounds: For each of them, the narrowest bounds yet. `regret` holds the least regret.
+        bounds: For each of them, the narrowest bounds yet. `loss` and `regret` hold those bounds.
         lower: The optimal cost is at least this.
         upper: It is at most this.
         candidates: The first decisions not ruled out, in order.
@@ -80,7 +80,7 @@ class Run:
         self.lower, self.upper = -math.inf, math.inf
         self.plan: Callable[[], Sequence[int]] = tuple
         self.method, self.conclusive = "", False
-        self._loss: dict[int, float] = {}
+        self.loss: dict[int, float] = {}
         self._planned = math.inf
 
     @property
@@ -106,7 +106,7 @@ class Run:
         self.candidates = sorted(bounds)
         self.bounds = dict.fromkeys(self.candidates, (-math.inf, math.inf))
         self.regret = dict.fromkeys(self.candidates, math.inf)
-        self._loss = dict.fromkeys(self.candidates, 0.0)
+        self.loss = dict.fromkeys(self.candidates, 0.0)
         first = sorted(bounds, key=lambda decision: bounds[decision][1])[:1]
         self.absorb(Evidence(method, bounds, plan=None if untried else lambda: first))
         if untried:
@@ -120,7 +120,7 @@ class Run:
         for decision, bounds in evidence.bounds.items():
             self._narrow(decision, *bounds)
         for decision, loss in evidence.loss.items():
-            self._loss[decision] = max(self._loss[decision], loss)
+            self.loss[decision] = max(self.loss[decision], loss)
         for decision, regret in evidence.regret.items():
             self.regret[decision] = min(self.regret[decision], regret)
         if evidence.plan and (upper := min(high for _, high in evidence.bounds.values())) <= self._planned:
@@ -128,14 +128,14 @@ class Run:
         self._compare()
 
     def _compare(self) -> None:
-        """The optimum starts with a candidate, and every decision costs that plus between its loss and regret."""
-        bounds, loss = self.bounds, self._loss
+        """The optimum starts with a candidate, and each decision adds between its loss and its regret."""
+        bounds, loss = self.bounds, self.loss
         self.upper = min([high for _, high in bounds.values()], default=math.inf)
         feasible = [d for d in self.candidates if bounds[d][0] < math.inf]
         if not feasible:
             raise ValueError(
-                f"There is no feasible strategy: from state {self.state!r} in period {self.period}, every sequence "
-                "of decisions comes to a period in which none is allowed."
+                f"There is no feasible strategy: from state {self.state!r} in period {self.period}, every "
+                "sequence of decisions comes to a period in which none is allowed."
             )
         self.candidates = [d for d in feasible if bounds[d][0] <= self.upper and loss[d] <= 0]
         if not self.candidates:
@@ -163,8 +163,9 @@ class Run:
 
     def _contradiction(self, finding: str) -> ValueError:
         return ValueError(
-            f"The costs contradict a claim: in period {self.period}, {finding}. Check tail and dominates, and that "
-            "step always gives the same result for the same arguments; testing.check_problem hunts for the fault."
+            f"The costs contradict a claim: in period {self.period}, {finding}. Check tail and dominates, "
+            "and that step always gives the same result for the same arguments; testing.check_problem hunts "
+            "for the fault."
         )
 
 

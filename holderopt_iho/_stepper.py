@@ -86,8 +86,7 @@ class Stepper:
     def step_array(self, states: NDArray[Any], decision: int, period: int) -> tuple[NDArray[Any], Floats]:
         """One decision from many states, packed by `pack`. A cost of inf means not allowed."""
         if not self.problem.vectorized:
-            outcomes = [self.step(state, decision, period) or (state, math.inf) for state in states]
-            return self.pack([state for state, _ in outcomes]), np.array([cost for _, cost in outcomes])
+            return self._array_by_steps(states.tolist(), decision, period)
         self.spend(len(states), period)
         outcome = self.problem.step(states.copy(), self.problem.decisions[decision], period)
         following, costs = self._arrays(outcome, states, decision)
@@ -134,27 +133,27 @@ class Stepper:
             low = high = math.nan
         if not low <= high or high == -math.inf or (low == math.inf and not self.problem.dead_ends):
             raise ValueError(
-                f"tail({state!r}, {period}) gave {claim!r}. It must give (low, high) with low <= high, and low "
-                "may be inf only with dead_ends=True."
+                f"tail({state!r}, {period}) gave {claim!r}. It must give (low, high) with low <= high, and "
+                "low may be inf only with dead_ends=True."
             )
         low, high = low * (1 - math.copysign(ROUNDING, low)), high * (1 + math.copysign(ROUNDING, high))
         if low > ceiling or high < floor:
             raise ValueError(
-                f"tail({state!r}, {period}) gave {claim!r}, but cost_bound puts that cost between {floor:g} and "
-                f"{ceiling:g}. One of the two claims is wrong."
+                f"tail({state!r}, {period}) gave {claim!r}, but cost_bound puts that cost between {floor:g} "
+                f"and {ceiling:g}. One of the two claims is wrong."
             )
         return max(low, floor), min(high, ceiling)
 
     def dead_end(self, prefix: Iterable[int], period: int) -> ValueError:
-        """The error for an undeclared dead end: after the decisions `prefix`, nothing is allowed in `period`."""
+        """The error for an undeclared dead end: after `prefix`, nothing is allowed in `period`."""
         names = [repr(self.problem.decisions[decision]) for decision in prefix]
         since = period - len(names)
         if len(names) > _PREFIX_SHOWN:
             names[_PREFIX_SHOWN // 2 : -_PREFIX_SHOWN // 2] = ["..."]
         return ValueError(
-            f"The prefix ({', '.join(names)}), from period {since}, is a dead end: no decision is allowed in period "
-            f"{period}. If some prefixes cannot be continued, say so with dead_ends=True; if none can, there is no "
-            "feasible strategy."
+            f"The prefix ({', '.join(names)}), from period {since}, is a dead end: no decision is allowed in "
+            f"period {period}. If some prefixes cannot be continued, say so with dead_ends=True; if none "
+            "can, there is no feasible strategy."
         )
 
     def _moves_by_array(self, states: Sequence[Any], period: int) -> list[list[Move]]:
@@ -167,6 +166,16 @@ class Stepper:
                     moves.append((decision, state, cost))
         return found
 
+    def _array_by_steps(self, states: list[Any], decision: int, period: int) -> tuple[NDArray[Any], Floats]:
+        step, name = self.problem.step, self.problem.decisions[decision]
+        costs = [math.inf] * len(states)
+        for at, state in enumerate(states):
+            if at % _CLOCK_EVERY == 0:
+                self.spend(min(_CLOCK_EVERY, len(states) - at), period)
+            if (outcome := step(state, name, period)) is not None:
+                states[at], costs[at] = self._checked(outcome, state, decision)
+        return self.pack(states), np.array(costs)
+
     def _checked(self, outcome: Any, state: Any, decision: int) -> tuple[Any, float]:
         try:
             following, cost = outcome
@@ -177,8 +186,8 @@ class Stepper:
                 cost = float(cost)
         except (TypeError, ValueError, OverflowError):
             raise ValueError(
-                f"{self._place(state, decision)}, step gave {outcome!r}. It must give (next_state, cost), with a "
-                "hashable state and a real cost, or None if the decision is not allowed."
+                f"{self._place(state, decision)}, step gave {outcome!r}. It must give (next_state, cost), "
+                "with a hashable state and a real cost, or None if the decision is not allowed."
             ) from None
         if not self._low <= cost <= self._high:
             raise self._wrong_cost(cost, state, decision)
@@ -196,17 +205,21 @@ class Stepper:
         except (TypeError, ValueError):
             pass
         raise ValueError(
-            f"In period {self._period}, for decision {self.problem.decisions[decision]!r}, the vectorised step was "
-            f"given {len(states)} states. It must give (states, costs), as many of each, not {outcome!r}."
+            f"In period {self._period}, for decision {self.problem.decisions[decision]!r}, the vectorised "
+            f"step was given {len(states)} states. It must give (states, costs), as many of each, not "
+            f"{outcome!r}."
         )
 
     def _place(self, state: Any, decision: int) -> str:
-        return f"In period {self._period}, from state {state!r}, for decision {self.problem.decisions[decision]!r}"
+        name = self.problem.decisions[decision]
+        return f"In period {self._period}, from state {state!r}, for decision {name!r}"
 
     def _wrong_cost(self, cost: float, state: Any, decision: int) -> ValueError:
         if abs(cost) <= _LARGEST_COST:
-            remedy = f"cost_bound allows only {self._low:.12g} to {self._high:.12g} there. Widen it, or mend the cost."
+            remedy = f"cost_bound allows {self._low:.12g} to {self._high:.12g}. Widen it, or mend the cost."
         else:
             refusal = "a cost of inf" if self.problem.vectorized else "None"
-            remedy = f"A cost must be a number under {_LARGEST_COST:g} in size. For a decision that is not allowed, give {refusal}."
+            remedy = (
+                f"It must be a number under {_LARGEST_COST:g} in size. To forbid a decision, give {refusal}."
+            )
         return ValueError(f"{self._place(state, decision)}, the cost is {cost!r}. {remedy}")

@@ -73,8 +73,8 @@ def appraise(run: Run, halt: Halt | None) -> OptimalCost:
     elif _past_forecast(run):
         status = CostStatus.UNDECIDED
         message = (
-            f"The cost turns on what comes after period {run.problem.forecast}, and the bounds are {gap:.2g} apart. "
-            "For the cost of the known periods alone, give last_period in place of forecast."
+            f"The cost turns on what comes after period {run.problem.forecast}, and the bounds are {gap:.2g} "
+            "apart. For the cost of the known periods alone, give last_period in place of forecast."
         )
     else:
         status = CostStatus.PRECISION
@@ -112,7 +112,7 @@ def _message(run: Run, status: Status, choice: int, halt: Halt | None) -> str:
     names, regret = run.problem.decisions, run.regret[choice]
     if status is Status.PROVED:
         proviso = ", if any strategy is feasible" if run.problem.dead_ends else ""
-        return f"{names[choice]!r} is proved optimal{proviso}, from the costs up to period {run.stepper.horizon}."
+        return f"{names[choice]!r} is proved optimal{proviso}, by the costs to period {run.stepper.horizon}."
     rivals = [repr(names[decision]) for decision in run.candidates if decision != choice]
     others = ", ".join(rivals if len(rivals) <= 6 else [*rivals[:5], f"{len(rivals) - 5} more"])
     if status is Status.TIED:
@@ -122,6 +122,6 @@ def _message(run: Run, status: Status, choice: int, halt: Halt | None) -> str:
     if halt:
         return f"{halt.cause} {names[choice]!r} is not proved, and {risk}. {halt.advice}"
     return (
-        f"The answer turns on what comes after period {run.problem.forecast}: {others} may yet be better than "
-        f"{names[choice]!r}, which {risk}. A longer forecast may settle it."
+        f"The answer turns on what comes after period {run.problem.forecast}: {others} may yet be better "
+        f"than {names[choice]!r}, which {risk}. A longer forecast may settle it."
     )

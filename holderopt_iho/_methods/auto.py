@@ -3,40 +3,54 @@
 from contextlib import closing
 
 from holderopt_iho._methods.merge import Labels, merge
+from holderopt_iho._methods.tree import tree
 from holderopt_iho._problem import HistoryStep, Problem
-from holderopt_iho._run import Findings, Method, Run
+from holderopt_iho._run import Findings, Run
+from holderopt_iho._stepper import OutOfBudget
+
+_TREE_NODES_FOR_EACH_MERGED = 8
+_WHEN_VECTORISED = 1 << 17
 
 
 def never_meets(problem: Problem) -> bool:
     return isinstance(problem.step, HistoryStep)
 
 
-def auto(run: Run, *, tree: Method, tree_budget: float) -> Findings:
-    """`tree_budget` replaces the limit on nodes once the tree is searched."""
-    problem, stepper = run.problem, run.stepper
+def auto(run: Run, tree_budget: float) -> Findings:
+    """`tree_budget` is the limit on nodes while the tree is searched."""
+    problem = run.problem
     if never_meets(problem):
-        yield from tree(run)
-        return
-    if not (problem.cost_bound or problem.tail or problem.last_period):
-        yield from merge(run)  # Without a bound or an end, only paths that meet can prove anything.
-        return
-    # States may begin to meet only late, so merging keeps a small share of the work while the tree is searched.
-    share = 1 / 1024 if problem.vectorized else 1 / 8
-    labels, searched, searching = Labels(run), 0, True
+        run.stepper.max_nodes = tree_budget
+        return tree(run)
+    if problem.cost_bound or problem.tail or problem.last_period:
+        return _by_turns(run, tree_budget)
+    return merge(run)  # Without a bound or an end, only paths that meet can prove anything.
+
+
+def _by_turns(run: Run, tree_budget: float) -> Findings:
+    """States may begin to meet only late, so merging keeps a small share of the time until they do."""
+    stepper, merge_budget = run.stepper, run.stepper.max_nodes
+    ratio = _WHEN_VECTORISED if run.problem.vectorized else _TREE_NODES_FOR_EACH_MERGED
+    labels, searched, searching, trouble = Labels(run), 0, True, None
     with closing(tree(run)) as search:
         while True:
             yield labels.evidence()
             if labels.exhausted:
                 return
             while searching and (
-                labels.overflowing or (labels.scattered and searched * share < stepper.nodes - searched)
+                labels.overflowing or (labels.scattered and searched < ratio * (stepper.nodes - searched))
             ):
                 stepper.max_nodes, before = tree_budget, stepper.nodes
-                if (evidence := next(search, None)) is None:
+                try:
+                    yield next(search)
+                except StopIteration:
                     searching = False
-                else:
-                    searched += stepper.nodes - before
-                    yield evidence
+                except OutOfBudget as limit:
+                    searching, trouble = False, limit
+                searched += stepper.nodes - before
+            if trouble and (labels.overflowing or not trouble.args):
+                raise trouble
             if labels.overflowing:
                 return
+            stepper.max_nodes = min(merge_budget + searched, tree_budget)
             labels.stride()

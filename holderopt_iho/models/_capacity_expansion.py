@@ -63,7 +63,7 @@ def capacity_expansion(
     forecast = known_periods([demands], forecast, last_period)
     growth, most = inflation, math.inf
     if demands.constant and forecast is None:
-        # The shortfall is period 1's, or at most one period's rise, and whole plants overshoot it by less than one.
+        # The shortfall is period 1's, or at most one period's rise. Rounding up adds less than one plant.
         growth = inflation + spread + inflation * spread
         shortfall = max(demands.at(1) - capacity, demands.at(1) * spread + increase) + 1e-9 * demands.at(1)
         dearest = max((shortfall / size + 1) * price for size, price in offers.values())
@@ -95,5 +95,5 @@ def _offers(plants: object) -> dict[Any, tuple[float, float]]:
 
 
 def _tidy(capacity: float) -> float:
-    """Twelve digits, so that 0.1 + 0.2 meets a demand of 0.3, and plants built in any order give one state."""
+    """Twelve digits, so that 0.1 + 0.2 meets a demand of 0.3, and the order of building does not matter."""
     return float(f"{capacity:.12g}")

@@ -27,8 +27,8 @@ def lot_sizing(
     """Meet every period's demand from an empty store. The decisions are `"wait"` and `"order"`.
 
     An order is for the demand up to the next order, so its size follows from later decisions. Each unit is
-    charged, with its holding and interest, in the period that uses it. A state that is no dearer for each unit
-    dominates, which is Wagner and Whitin's planning-horizon theorem.
+    charged, with its holding and interest, in the period that uses it. A state that is no dearer for each
+    unit dominates, which is Wagner and Whitin's planning-horizon theorem.
 
     Args:
         demand: A number, a list from period 1, or a function of the period. So are the next three.

@@ -11,7 +11,7 @@ from holderopt_iho.models._steady_state import steady_costs
 
 
 class _Year(NamedTuple):
-    """What a decision does: the age that it leads to, and its costs at year 1's prices and that year's end."""
+    """What a decision does: the age that it leads to, and its costs in year 1, valued at the year's end."""
 
     age: int
     capital: float
@@ -49,10 +49,10 @@ def replacement(
         age: The age of the asset now. It is already paid for.
         price_growth: The yearly growth of price and resale.
         cost_growth: The yearly growth of running, maintenance and repair costs.
-        maintenance_cost: Adds the decision `"maintain"`: pay this at the start of the year, and the asset does
-            not age in it. A number, or one for each age from 1.
-        repair_cost: Adds the decision `"repair"`: pay this at the start of the year, and the asset is first made
-            `repair_years` younger. A number, or one for each age from 1.
+        maintenance_cost: Adds the decision `"maintain"`: pay this at the start of the year, and the asset
+            does not age in it. A number, or one for each age from 1.
+        repair_cost: Adds the decision `"repair"`: pay this at the start of the year, and the asset is first
+            made `repair_years` younger. A number, or one for each age from 1.
         repair_years: The age that a repair takes off.
         forecast: The last year known; by default the length of a list of prices.
         last_period: The last year, at the end of which the asset is sold.
@@ -124,7 +124,7 @@ def _add_upkeep(
 
 
 def _cost_bound(choices: _Choices, growths: Span) -> Span:
-    """Measured against the faster growth, the slower part of a cost shrinks from its first size towards zero."""
+    """Against the faster growth, the slower part of a cost shrinks from its first size towards zero."""
     fastest = max(growths)
     shares = [(1.0,) if growth == fastest else (0.0, 1.0) for growth in growths]
     years = [year for allowed in choices for year in allowed.values()]

@@ -23,7 +23,7 @@ def schedule(name: str, given: ByPeriod) -> Schedule:
     """Figures that are finite and zero or more. A function is checked as it is called, and never ahead."""
     if callable(given):
         return Schedule(name, lambda period: amount(f"{name}({period})", given(period)))
-    if isinstance(given, Iterable) and getattr(given, "ndim", 1):
+    if isinstance(given, Iterable) and getattr(given, "ndim", None) != 0:
         values = [math.nan, *figures(name, given, "period")]
         return Schedule(name, values.__getitem__, length=len(values) - 1)
     value = amount(name, given)

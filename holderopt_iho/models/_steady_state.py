@@ -15,10 +15,10 @@ _Move = tuple[int, Decimal]
 def steady_costs(
     moves: Sequence[Sequence[tuple[int, float, float]]], rate: float, growth: float
 ) -> list[Span]:
-    """Bounds for each state, valued at the start of period 1. A move is its next state and two parts of its cost.
+    """Bounds for each state, valued at the start of period 1. A move is a next state and two costs.
 
-    Any values that miss Bellman's equation by at most r are within r / (1 - beta) of the true ones, so the bounds
-    hold even if the iteration is cut short. They also cover the rounding of each grown cost in floats.
+    Any values that miss Bellman's equation by at most r are within r / (1 - beta) of the true ones, so the
+    bounds hold even if the iteration is cut short. They also cover the rounding of each grown cost in floats.
     """
     with localcontext(Context(prec=_DIGITS)):
         interest = 1 + Decimal(rate)
@@ -38,7 +38,7 @@ def steady_costs(
 
 
 def _improve(moves: list[list[_Move]], values: list[Decimal], beta: Decimal) -> tuple[list[_Move], Decimal]:
-    """The best move from each state, given these values, and how far the values are from being those of it."""
+    """The best move from each state, given these values, and by how much they miss Bellman's equation."""
     policy = [min(some, key=lambda move: move[1] + beta * values[move[0]]) for some in moves]
     gaps = (cost + beta * values[to] - value for (to, cost), value in zip(policy, values, strict=True))
     return policy, max(map(abs, gaps))

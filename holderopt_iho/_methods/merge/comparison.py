@@ -12,7 +12,7 @@ Path = Optional[tuple[int, "Path"]]  # noqa: UP045
 """The latest decision, and the path before it."""
 
 Reached = dict[Any, tuple[float, float, Path]]
-"""For each state, bounds on the least cost of reaching it, and a path that costs no more than the upper one."""
+"""For each state, bounds on the least cost of reaching it, and a path within the upper bound."""
 
 
 def decisions_of(path: Path) -> list[int]:

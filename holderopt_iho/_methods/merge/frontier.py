@@ -72,9 +72,9 @@ class Frontier:
         low, high = self.tail(state)
         if _exceeds(least, high, size) or _exceeds(low, most, size):
             raise ValueError(
-                f"tail({state!r}, {self.period}) puts the best later cost between {low:.12g} and {high:.12g}, but "
-                f"the costs of period {following.period} and the tail after it put that between {least:.12g} and "
-                f"{most:.12g}. Widen tail; it is valued at the end of its period."
+                f"tail({state!r}, {self.period}) puts the best later cost between {low:.12g} and "
+                f"{high:.12g}, but the costs of period {following.period} and the tail after it put that "
+                f"between {least:.12g} and {most:.12g}. Widen tail; it is valued at the end of its period."
             )
 
 

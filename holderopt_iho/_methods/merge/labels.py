@@ -23,7 +23,8 @@ def merge(run: Run) -> Findings:
             return
         if labels.overflowing:
             raise OutOfBudget(
-                f"There are {labels.width:,} states to hold at once. Use a coarser state, or give dominates or a "
+                f"There are {labels.width:,} states to hold at once. Use a coarser state, or give dominates "
+                "or a "
                 'tail. If states never meet, use method="tree".'
             )
         labels.stride()
@@ -148,7 +149,7 @@ def _relax(
 
 
 def _undominated(reached: Reached, frontier: Frontier, thorough: bool) -> Reached:
-    """Drop each state that a cheaper one dominates. That one takes over its lower bound, which may be less."""
+    """Drop each state that a cheaper one dominates. That one takes over its lower bound, if less."""
     kept: Reached = {}
     cheaper: list[Any] = []
     for state, label in sorted(reached.items(), key=lambda item: item[1][1]):

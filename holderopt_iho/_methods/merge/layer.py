@@ -1,8 +1,9 @@
 """One period of the graph that a rolling plan keeps: its moves, and how much each of them wastes.
 
-Each state has a potential: the least cost of reaching it, less that of the cheapest state, valued at the end of
-its period. A move's slack is what it costs beyond the rise in potential. Between the same two states, then, two
-paths differ by their discounted slacks, however the potentials were rounded, and no error builds up over time.
+Each state has a potential: the least cost of reaching it, less that of the cheapest state, valued at the end
+of its period. A move's slack is what it costs beyond the rise in potential. Between the same two states,
+then, two paths differ by their discounted slacks, however the potentials were rounded, and no error builds
+up over time.
 """
 
 import math

@@ -25,10 +25,10 @@ _SAFETY = 1 + 1e-6
 class Survivors:
     """A window of layers, from the decision at hand to the frontier.
 
-    Invariant: tight moves lead from the root to every state of the frontier. To see which of them a first move
-    leads to without walking the window, one layer is the pivot. Each earlier state knows which pivot states it
-    reaches, and each frontier state which it comes from, as bit masks. When the root passes the pivot, the
-    frontier becomes the pivot, so each layer is walked backwards once.
+    Invariant: tight moves lead from the root to every state of the frontier. To see which of them a first
+    move leads to without walking the window, one layer is the pivot. Each earlier state knows which pivot
+    states it reaches, and each frontier state which it comes from, as bit masks. When the root passes the
+    pivot, the frontier becomes the pivot, so each layer is walked backwards once.
     """
 
     def __init__(self, stepper: Stepper, fallback: Method, *, expect_meeting: bool) -> None:
@@ -165,7 +165,7 @@ class Survivors:
         return at_stake <= max(run.tolerance, max(run.rtol, _FAINT) * window.size)
 
     def _evidence(self, run: Run, conclusive: bool) -> Evidence:
-        """A surviving move is within the error of the best; any other wastes at least the window's least slack."""
+        """A move that covers the frontier is optimal but for the error. A dead one has slack on every path."""
         first, window = self._layers[0], self._layers[0].ahead.then(self._since)
         floors, ceilings = self._frontier_totals()
         lower, error = self._total(window, min(floors), -1), 2 * window.error * _SAFETY
