@@ -14,6 +14,8 @@ from holderopt._task import Task
 
 MOST_PROCESSES = 1024
 
+_REAL = (float, int, numbers.Real, Decimal)  # The first two only spare the slow test of the third.
+
 
 def check_task(
     bounds: Any,
@@ -54,7 +56,7 @@ def check_task(
 def as_number(name: str, value: Any) -> float:
     if isinstance(value, np.ndarray) and value.size == 1:
         value = value.item()
-    if not isinstance(value, numbers.Real | Decimal):
+    if not isinstance(value, _REAL):
         raise ValueError(f"{name} must be a real number, not {reprlib.repr(value)}.")
     try:
         return float(value)
@@ -69,10 +71,10 @@ def check_amount(name: str, value: Any) -> float:
     return amount
 
 
-def check_count(name: str, value: Any) -> int:
+def check_count(name: str, value: Any, least: int = 1) -> int:
     count = as_number(name, value)
-    if not (count >= 1 and count.is_integer()):
-        raise ValueError(f"{name} must be a whole number, 1 or more, not {value!r}.")
+    if not (count >= least and count.is_integer()):
+        raise ValueError(f"{name} must be a whole number, {least} or more, not {value!r}.")
     return int(count)
 
 
@@ -95,7 +97,7 @@ def check_workers(workers: Any) -> Any:
         return workers.get_executor()
     if hasattr(workers, "submit"):
         return workers
-    if not isinstance(workers, numbers.Integral) or not (
+    if not isinstance(workers, int | np.integer) or not (
         workers == -1 or 1 <= int(workers) <= MOST_PROCESSES
     ):
         raise ValueError(
@@ -169,7 +171,11 @@ def _as_pairs(name: str, given: Any) -> list[Span]:
     """One pair of numbers, or a sequence of pairs."""
     try:
         items = list(given)
-        pairs = [items] if items and not any(np.size(item) > 1 for item in items) else items
+        pairs = (
+            [items]
+            if items and all(isinstance(item, _REAL) or np.size(item) == 1 for item in items)
+            else items
+        )
         return [(as_number(name, left), as_number(name, right)) for left, right in pairs]
     except (TypeError, ValueError):
         raise ValueError(

@@ -145,7 +145,7 @@ def branch_and_bound(
             raise ValueError(f"{name} must be zero or more, not {value!r}.")
     if math.isnan(incumbent):
         raise ValueError("incumbent is NaN. Leave it out if no solution is known.")
-    roots: Iterable[C] = [cells] if hasattr(cells, "children") else cells  # type: ignore[assignment,list-item]
+    roots: Iterable[C] = [cells] if hasattr(cells, "children") else cells  # type: ignore[list-item]
     frontier = Frontier(roots, tol=tol, rtol=rtol, incumbent=incumbent, depth_first=depth_first)
     status, branches = Status.PRECISION, 0
     for _ in frontier:

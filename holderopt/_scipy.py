@@ -74,4 +74,4 @@ def _as_scipy_result(result: Result, vector: bool) -> Any:
     fields.update(
         x=np.array([result.x]) if vector else result.x, status=_CODES[result.status], nit=result.nfev
     )
-    return OptimizeResult(fields)
+    return OptimizeResult(**fields)

@@ -68,7 +68,9 @@ class Search:
 
     def ask(self, n: int = 1) -> list[float]:
         """Up to n new points: fewer, or none, when no more would be of use until other values are told."""
-        wanted = min(check_count("n", n), self._max_evals - self._campaign.spent - len(self._outstanding))
+        wanted = min(
+            check_count("n", n, least=0), self._max_evals - self._campaign.spent - len(self._outstanding)
+        )
         self._verify()
         points: list[float] = []
         while len(points) < wanted and len(self._campaign.upcoming(self._outstanding)):

@@ -100,7 +100,10 @@ def conclude(task: Task, finding: Finding, halt: Status | None) -> Result:
 def _message(task: Task, finding: Finding, status: Status, gap: float) -> str:
     optimum = "minimum" if task.sign > 0 else "maximum"
     if not finding.certified:
-        ending = {Status.BUDGET: " The budget ran out first.", Status.STOPPED: " The run was stopped early."}
+        ending = {
+            Status.BUDGET: " The budget spent did not finish the search.",
+            Status.STOPPED: " The run was stopped early.",
+        }
         return (
             f"This {optimum} is an estimate and is not certified: nothing is proved, and a better valley may "
             f"lie between the samples.{ending.get(status, '')} For a proof, give `constant`, or write the "
@@ -112,7 +115,7 @@ def _message(task: Task, finding: Finding, status: Status, gap: float) -> str:
         return f"Stopped before the gap closed. The bounds hold, and are {gap:.2g} apart."
     if status is Status.BUDGET:
         advice = finding.advice or "Raise max_evals or max_time, or loosen tol."
-        return f"The budget ran out. The bounds hold, and are {gap:.2g} apart. {advice}"
+        return f"The budget spent leaves the bounds {gap:.2g} apart, and they hold. {advice}"
     cause = f"Values that may be off by {task.error:g}" if 8 * task.error > gap else "Floating-point numbers"
     advice = finding.advice or "Loosen tol, or shift and scale the problem."
     return f"{cause} cannot close the gap to tol. The bounds hold, and are {gap:.2g} apart. {advice}"

@@ -11,6 +11,8 @@ from holderopt._result import Floats
 
 Pair = tuple[int, int]
 
+_PAIRS_OF_HALVES = np.array([[[0, 0, 1, 1]], [[0, 1, 0, 1]]])
+
 
 def find_violation(cones: Cones, xs: Floats, values: Floats) -> Pair | None:
     """Two of the sorted samples, in one piece, that differ by more than the constant and the doubt allow."""
@@ -90,10 +92,7 @@ def _among_all(cones: Cones, xs: Floats, values: Floats) -> Pair | None:
         )
         suspect = highs[depth][high] - lows[depth][low] > cones.drop(distance) + 2 * cones.task.error
         last = len(highs[depth - 1]) - 1
-        high, low = (
-            (2 * high[suspect, None] + [0, 0, 1, 1]).ravel(),
-            (2 * low[suspect, None] + [0, 1, 0, 1]).ravel(),
-        )
+        high, low = (2 * np.stack((high, low))[:, suspect, None] + _PAIRS_OF_HALVES).reshape(2, -1)
         real = (high <= last) & (low <= last)
         high, low = high[real], low[real]
         pending += [

@@ -116,10 +116,12 @@ class Checkpoint:
             self._size -= len(last)
         samples: list[Span] = []
         for number, line in enumerate(lines[1:], start=2):
-            match _parse(line):
-                case {"x": float(x), "value": float(value), **rest} if _is_sound(x, value, rest):
+            match {"resolution": 0.0} | (_parse(line) or {}):
+                case {"x": float(x), "value": float(value), "resolution": float(resolution)} if (
+                    math.isfinite(x) and math.isfinite(value) and 0 <= resolution < 1
+                ):
                     samples.append((x, value))
-                    self.resolution = max(self.resolution, rest.get("resolution", 0.0))
+                    self.resolution = max(self.resolution, resolution)
                 case {"run": settings}:
                     self._settings, self._run_start = settings, len(samples)
                 case _ if line.strip():
@@ -163,11 +165,6 @@ def _parse(line: bytes) -> dict[str, Any] | None:
     except (ValueError, RecursionError):
         return None
     return record if isinstance(record, dict) else None
-
-
-def _is_sound(x: float, value: float, rest: dict[Any, Any]) -> bool:
-    resolution = rest.get("resolution", 0.0)
-    return math.isfinite(x) and math.isfinite(value) and isinstance(resolution, float) and 0 <= resolution < 1
 
 
 def _release(file: Any, opener: int) -> None:

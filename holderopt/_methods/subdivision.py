@@ -21,9 +21,17 @@ _ALL_FROM = 1024
 
 
 def with_ends(task: Task, xs: Floats, values: Floats) -> Generator[Points, Points, tuple[Floats, Floats]]:
-    """Sample each end of a piece that has no sample yet."""
-    ends = np.array(sorted({end for piece in task.pieces for end in piece}))
-    missing = ends[xs.searchsorted(ends) == xs.searchsorted(ends, "right")]
+    """Sample each end of a piece that has no sample, and the middle of a piece that has none at all.
+
+    The middle costs half a sample. It tests the constant where the cones did not ask for a test: on their
+    points alone, 1/x on [-1, 1] fits every constant.
+    """
+    bare = [
+        piece for piece, part in zip(task.pieces, task.stretches(xs), strict=True) if part.start == part.stop
+    ]
+    ends = [end for piece in task.pieces for end in piece]
+    wanted = np.array(list(dict.fromkeys([*ends, *(left + 0.5 * (right - left) for left, right in bare)])))
+    missing = wanted[xs.searchsorted(wanted) == xs.searchsorted(wanted, "right")]
     if len(missing):
         return merged(xs, values, missing, np.asarray((yield missing)))
     return xs, values
@@ -38,7 +46,7 @@ def lowest_first(floors: Floats, lowest: float, level: float, sampled: int) -> I
     """
     quota = max(1, sampled // 4 - 1)
     if quota == 1:
-        return floors.argmin(keepdims=True)
+        return floors.argmin(axis=0, keepdims=True)
     if _ALL_FROM <= len(floors) <= quota:
         return np.arange(len(floors))
     chosen = np.flatnonzero(floors <= max(lowest, 0.25 * lowest + 0.75 * level))

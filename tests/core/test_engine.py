@@ -59,8 +59,8 @@ def test_a_run_in_slices_has_true_bounds_throughout(weights, depth_first):
 
 
 def test_stop():
-    outcome = branch_and_bound(Partition((9, 7, 5, 4)), stop=lambda lower, upper: upper < 5)
-    assert (outcome.status, outcome.branches) == ("stopped", 2)
+    outcome = branch_and_bound(Partition((9, 7, 5, 4)), stop=lambda lower, upper: upper < 20)
+    assert (outcome.status, outcome.branches, outcome.upper) == ("stopped", 1, 7)
 
 
 def test_a_cell_that_cannot_be_divided_keeps_its_bound():

@@ -95,12 +95,9 @@ def test_one_at_a_time_takes_the_points_of_minimize(method):
 
 @pytest.mark.parametrize("method", METHODS)
 def test_eight_outstanding_cost_little_more(method):
-    rng, asker, outstanding = (
-        np.random.default_rng(0),
-        search(method, tol=1e-2 if method == "grid" else 1e-4),
-        [],
-    )
-    assert len(outstanding := asker.ask(8)) == 8
+    rng, asker = np.random.default_rng(0), search(method, tol=1e-2 if method == "grid" else 1e-4)
+    outstanding = asker.ask(8)
+    assert len(outstanding) == 8
     while outstanding:
         x = outstanding.pop(rng.integers(len(outstanding)))
         asker.tell(x, CASE.fun(x))
