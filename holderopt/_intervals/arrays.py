@@ -22,6 +22,10 @@ class TracedArray(np.ndarray[Any, Any]):
             return call_function(function, operands, options)
         return _wrapped(super().__array_function__(function, (TracedArray,), operands, options))
 
+    def astype(self, dtype: Any, *others: Any, **options: Any) -> Any:
+        """The elements already stand for floats, or for conditions, which become floats when multiplied."""
+        return self * 1.0 if np.dtype(dtype) == float else super().astype(dtype, *others, **options)
+
     def __getitem__(self, index: Any) -> Any:
         return super().__getitem__(_decided(index))
 

@@ -1,6 +1,5 @@
 """Subintervals with their bounds, and what they say of a minimum: its regions, and the floor under the graph."""
 
-import math
 from dataclasses import dataclass
 from typing import NamedTuple, Self
 
@@ -36,10 +35,6 @@ class Cells(NamedTuple):
         """The proved bounds. A cell in doubt has none."""
         return np.where(self.doubt, -np.inf, self.low) if np.count_nonzero(self.doubt) else self.low
 
-    @property
-    def lowest(self) -> float:
-        return -math.inf if np.count_nonzero(self.doubt) else self.low.item(self.low.argmin())
-
 
 class Round(NamedTuple):
     """What one round learned: new cells, and a lower bound on the function at each point of its mesh."""
@@ -67,7 +62,7 @@ def _joined(spans: list[Span]) -> list[Span]:
     joined = spans[:1]
     for left, right in spans[1:]:
         if left <= joined[-1][1]:
-            joined[-1] = joined[-1][0], right
+            joined[-1] = joined[-1][0], max(joined[-1][1], right)
         else:
             joined.append((left, right))
     return joined

@@ -16,7 +16,7 @@ from holderopt._intervals.tape import Tape, X
 from holderopt._intervals.tracer import Path, Refusal, Run, Tracer
 from holderopt._result import Floats
 
-MAX_PATHS = 500
+MAX_PATHS = 2000
 _MAX_PASSES = 100
 _UNSTEADY = "a function that does not always do the same with the same x"
 
@@ -68,14 +68,18 @@ class Formula:
             if len(self._results) + len(witnesses) > MAX_PATHS:
                 break
             for path, x in witnesses.items():
-                self.calls.require(2)
+                self.calls.require(1)
                 self._trace(path, x)
-                self._join()
+            self._join()
+            for x in witnesses.values():
+                self.calls.require(1)
                 self.at(x)
         raise cannot_enclose("so many paths through the function's loops and branches (np.where makes none)")
 
     def at(self, x: float) -> float:
         """The function's real value."""
+        if x in self.calls.values:
+            return self.calls.values[x]
         try:
             value = self.unchecked[x] = self.calls.at(x)
         except (ArithmeticError, TypeError, ValueError) as error:

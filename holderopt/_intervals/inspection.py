@@ -8,20 +8,26 @@ from collections.abc import Iterator
 from pathlib import Path
 from types import CodeType, FrameType, FunctionType
 
-_LIBRARIES = ("holderopt._intervals", "numpy", "scipy")
+_LIBRARIES = ("holderopt._intervals.", "numpy.", "scipy.")
 
 
 def culprit(otherwise: str) -> str:
     """The call that the user's code is making now, such as `math.sin`, and where it stands."""
     frame = inspect.currentframe()
-    while frame is not None and str(frame.f_globals.get("__name__")).startswith(_LIBRARIES):
+    while frame is not None and _is_library(frame.f_globals):
         frame = frame.f_back
     if frame is None:
         return otherwise
     source = Path(frame.f_code.co_filename).name
     place = "" if source.startswith("<") else f" ({source}, line {frame.f_lineno})"
     callee = _callee(frame)
-    return f"{callee}{place}, which needs {otherwise}" if callee else f"a step{place} that needs {otherwise}"
+    return (
+        f"{callee}(){place}, which needs {otherwise}" if callee else f"a step{place} that needs {otherwise}"
+    )
+
+
+def _is_library(namespace: dict[str, object]) -> bool:
+    return f"{namespace.get('__name__')}.".startswith(_LIBRARIES)
 
 
 def _callee(frame: FrameType) -> str:
@@ -46,7 +52,7 @@ def asks_for_type(fun: object) -> bool:
     waiting, seen = [fun], set()
     while waiting:
         function = _unwrapped(waiting.pop())
-        if not isinstance(function, FunctionType) or function in seen:
+        if not isinstance(function, FunctionType) or function in seen or _is_library(function.__globals__):
             continue
         seen.add(function)
         waiting += _captured(function)

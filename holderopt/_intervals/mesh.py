@@ -46,6 +46,10 @@ class Mesh:
         middle = self.left / 2 + self.right / 2
         return (middle <= self.left) | (middle >= self.right)
 
+    def within(self, distance: float) -> Mask:
+        """The cells that lie this near to zero."""
+        return np.maximum(-self.left, self.right) <= distance
+
 
 def even_cuts(left: Floats, right: Floats, parts: int) -> Floats:
     """A column for each interval, from its left end to its right, or to within a rounding of it."""

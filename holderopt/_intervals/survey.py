@@ -27,7 +27,8 @@ class Survey:
 
     Attributes:
         rounds: Every round so far.
-        upper: The least upper bound proved at any point.
+        x: The point with the least upper bound.
+        upper: That bound.
         rounding: The width of the enclosure at that point.
         speck: So near to zero, products underflow. A cell in doubt there is not cut further.
     """
@@ -37,7 +38,7 @@ class Survey:
         self._span = task.pieces[-1][1] - task.pieces[0][0]
         self._unpolished: Valley | None = None
         self.rounds: list[Round] = []
-        self.upper, self.rounding = math.inf, 0.0
+        self.x, self.upper, self.rounding = math.nan, math.inf, 0.0
         self.speck = min(self._span, 1.0) * 2.0**-200
 
     def begin(self, promising: list[float]) -> Cells:
@@ -89,7 +90,7 @@ class Survey:
         formula, inside = self._formula, int(np.count_nonzero(mesh.inside))
         spot_checks = _SPOT_CHECKS if parents is None else ()
         self._calls.require(inside + len(spot_checks) + 1)
-        sweep = Sweep(formula.program, mesh, effort, self._calls.pause)
+        sweep = Sweep(formula.program, mesh, effort, self.speck, self._calls.pause)
         self._calls.nfev += inside
         (output,) = formula.program.outputs
         raw = spread(sweep.values[output], mesh)
@@ -121,7 +122,7 @@ class Survey:
         return doubt[mesh.at_cells]
 
     def _settle_narrowest(self, cells: Cells, mesh: Mesh, value: Interval, switching: Mask) -> None:
-        narrowest = mesh.slivers | (cells.doubt & (np.maximum(-mesh.left, mesh.right) <= self.speck))
+        narrowest = mesh.slivers | (cells.doubt & mesh.within(self.speck))
         if np.count_nonzero(narrowest):
             switching = np.broadcast_to(switching, value.lo.shape)[mesh.at_cells]
             ends = value[mesh.at_lefts].hull(value[mesh.at_rights])
@@ -133,7 +134,7 @@ class Survey:
         index = int(points.hi.argmin())
         x, upper = mesh.points.item(index), points.hi.item(index)
         if upper < self.upper:
-            self.upper, self.rounding = upper, upper - points.lo.item(index)
+            self.x, self.upper, self.rounding = x, upper, upper - points.lo.item(index)
             interior = 0 < index < len(mesh.left) and mesh.inside[index - 1] and mesh.inside[index]
             if interior and x not in self._calls.values:
                 self._unpolished = Valley.around(mesh.points, points.hi, index, reach=1)

@@ -38,9 +38,15 @@ class Sweep:
     """
 
     def __init__(
-        self, program: Program, mesh: Mesh, effort: Effort, pause: Callable[[], None] = lambda: None
+        self,
+        program: Program,
+        mesh: Mesh,
+        effort: Effort,
+        speck: float = 0.0,
+        pause: Callable[[], None] = lambda: None,
     ) -> None:
-        self._mesh, self._effort, self._sharp = mesh, effort, effort is Effort.SHARP
+        self._mesh, self._effort, self._speck = mesh, effort, speck
+        self._sharp = effort is Effort.SHARP
         self.values = {node: Interval.of(number) for node, number in program.constants.items()}
         self.doubts: dict[int, Mask] = {
             node: np.True_ for node, value in self.values.items() if value is WHOLE
@@ -107,7 +113,7 @@ class Sweep:
         return [self.doubts[operand] & there for operand, there in matters if operand in self.doubts]
 
     def _forgiven(self, operand: Interval) -> Mask:
-        """The cells in which an operand varies by little more than its own rounding.
+        """The cells in which an operand varies by little more than its own rounding, or that cannot be cut.
 
         If it strays from a closed domain there, it is taken to lie on the edge. Points are never forgiven.
         """
@@ -115,7 +121,9 @@ class Sweep:
         width = _filled(operand.hi - operand.lo, mesh)
         rounding = np.minimum(width[mesh.at_lefts], width[mesh.at_rights])
         flat = (width[mesh.at_cells] <= _ROUNDINGS_FORGIVEN * rounding) & (rounding < np.inf)
-        return np.concatenate((np.zeros(len(mesh.points), bool), flat | mesh.slivers))
+        return np.concatenate(
+            (np.zeros(len(mesh.points), bool), flat | mesh.slivers | mesh.within(self._speck))
+        )
 
     def _tightened(self, value: Interval, slope: Interval) -> Interval:
         """Across a cell a function departs from its value at either end by at most its slope times the width.

@@ -162,11 +162,12 @@ class Tracer:
         """NumPy applies a ufunc to a plain array of objects by calling the method of that name on each."""
         if name in vocabulary.UFUNCS and isinstance(getattr(np, name, None), np.ufunc) and name != "clip":
             return lambda *others: getattr(np, name)(self, *others)
-        if name.startswith("__") or not hasattr(np.float64, name):
+        kind = float if self.node == X else np.float64
+        if name.startswith("__") or name == "dtype" or not hasattr(kind, name):
             raise AttributeError(f"'float' object has no attribute {name!r}")
         if self.run.ended:
             return getattr(np.float64(float(self)), name)
-        if name == "dtype" or not hasattr(np.ndarray, name):
+        if not hasattr(np.ndarray, name):
             self.run.refuse(f"x.{name}")
         return getattr(arrays.traced(self), name)
 
