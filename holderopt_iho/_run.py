@@ -98,7 +98,6 @@ class Run:
                     self.moves.append((decision, *outcome))
             except OutOfBudget:
                 bounds[decision] = -math.inf, math.inf
-        untried = bool(bounds)
         weight, error = discount(self.problem.rate, 1)
         for decision, state, cost in self.moves:
             later = self.stepper.tail(state, self.period)
@@ -107,9 +106,9 @@ class Run:
         self.bounds = dict.fromkeys(self.candidates, (-math.inf, math.inf))
         self.regret = dict.fromkeys(self.candidates, math.inf)
         self.loss = dict.fromkeys(self.candidates, 0.0)
-        first = sorted(bounds, key=lambda decision: bounds[decision][1])[:1]
-        self.absorb(Evidence(method, bounds, plan=None if untried else lambda: first))
-        if untried:
+        safest = sorted([move[0] for move in self.moves], key=lambda decision: bounds[decision][1])[:1]
+        self.absorb(Evidence(method, bounds, plan=safest.copy if safest else None))
+        if len(bounds) > len(self.moves):
             raise OutOfBudget
 
     def absorb(self, evidence: Evidence) -> None:

@@ -165,7 +165,7 @@ class Survivors:
         return at_stake <= max(run.tolerance, max(run.rtol, _FAINT) * window.size)
 
     def _evidence(self, run: Run, conclusive: bool) -> Evidence:
-        """A move that covers the frontier is optimal but for the error. A dead one has slack on every path."""
+        """A move that covers the frontier is optimal but for error. A dead one has slack on every path."""
         first, window = self._layers[0], self._layers[0].ahead.then(self._since)
         floors, ceilings = self._frontier_totals()
         lower, error = self._total(window, min(floors), -1), 2 * window.error * _SAFETY
