@@ -10,7 +10,8 @@ from holderopt_iho._pictures.strategies import MOST_LEVELS, MOST_TREADS
 
 _MOST_DECISIONS = 1_000
 _MOST_DEPTH, _MOST_EDGES = 200, 12_000
-_NODES, _SECONDS = 300_000, 4.0
+_NODES, _SECONDS = 300_000, 12.0
+"""The count bounds the work. The clock matters only for a model whose steps are slow."""
 
 
 def explorer(answer: Answer) -> dict[str, Any] | None:

@@ -14,7 +14,7 @@ from holderopt_iho._pictures.captions import between, shortened
 from holderopt_iho._pictures.closing import Moment, closing, up_to_a_choice
 from holderopt_iho._report.chart import Chart, tick
 
-_SECONDS = 2.0
+_SECONDS = 3.0
 _MOST_MOMENTS, _MOST_DECISIONS = 14, 4
 
 
