@@ -82,7 +82,7 @@ def _solve(command: argparse.ArgumentParser) -> None:
         "--max-time",
         type=figures.seconds,
         metavar="SECONDS",
-        help="spend this long, and no longer, on each decision and on the cost",
+        help="the most to spend on each decision, and on the cost",
     )
 
 

@@ -6,6 +6,9 @@ from itertools import islice
 
 from holderopt_iho._decision import Decision
 
+COST_SECONDS = 15.0
+"""The longest that decisions wait for the total cost, which can be far harder; its bounds are then wider."""
+
 
 def on_terminal() -> bool:
     return sys.stderr is not None and sys.stderr.isatty()

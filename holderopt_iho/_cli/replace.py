@@ -8,7 +8,7 @@ from itertools import takewhile
 from holderopt_iho import Decision, Problem, models, optimal_cost, rolling
 from holderopt_iho._answer import Answer, Step, amount
 from holderopt_iho._cli.arguments import hints
-from holderopt_iho._cli.progress import on_terminal, take
+from holderopt_iho._cli.progress import COST_SECONDS, on_terminal, take
 from holderopt_iho._cli.wording import cost_range, how_sure, percent, source_name
 from holderopt_iho._decision import Status
 from holderopt_iho._tables.asset import FORM, AssetTable, read_asset
@@ -31,7 +31,7 @@ def run(options: Namespace) -> Answer:
     )
     decisions = list(take(_decisions(problem), options.years))
     lead = _lead(decisions)
-    best = optimal_cost(problem, progress=on_terminal())
+    best = optimal_cost(problem, max_time=COST_SECONDS, progress=on_terminal())
     return Answer(
         command="replace",
         source=source_name(options.file),

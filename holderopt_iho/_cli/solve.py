@@ -1,5 +1,6 @@
 """`solve`: the decisions of a model in a Python file."""
 
+import math
 import runpy
 import sys
 import traceback
@@ -10,7 +11,7 @@ from pathlib import Path
 
 from holderopt_iho import Problem, optimal_cost, rolling
 from holderopt_iho._answer import Answer, Step
-from holderopt_iho._cli.progress import on_terminal, take
+from holderopt_iho._cli.progress import COST_SECONDS, on_terminal, take
 from holderopt_iho._cli.wording import cost_range, how_sure, percent, source_name
 from holderopt_iho._tables.grid import listed
 
@@ -18,9 +19,10 @@ from holderopt_iho._tables.grid import listed
 def run(options: Namespace) -> Answer:
     with running(options.file):
         problem = _load(options.file)
-        limits = {"max_time": options.max_time, "progress": on_terminal()}
-        decisions = list(take(rolling(problem, **limits), options.periods))
-        best = optimal_cost(problem, **limits)
+        seconds, nodes, shown = options.max_time, math.inf if options.max_time else None, on_terminal()
+        plan = rolling(problem, max_nodes=nodes, max_time=seconds, progress=shown)
+        decisions = list(take(plan, options.periods))
+        best = optimal_cost(problem, max_nodes=nodes, max_time=seconds or COST_SECONDS, progress=shown)
     first, claims = decisions[0], problem.cost_bound or problem.tail
     return Answer(
         command="solve",

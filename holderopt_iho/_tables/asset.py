@@ -44,7 +44,7 @@ def read_asset(data: bytes, hints: Hints, price: float) -> AssetTable:
             table.remarks.notes.append(
                 f"Left out: {table.grid.row_name(new.index)}, for age 0; --price gives the value when new."
             )
-        numbers = table.numbers(dict.fromkeys(FORM.values, rows), signed=RESALE)
+        numbers = table.numbers(dict.fromkeys(FORM.values, rows), price)
     running = numbers[RUNNING]
     if REVENUE in numbers:
         running = [cost - revenue for cost, revenue in zip(running, numbers[REVENUE], strict=True)]
@@ -130,4 +130,4 @@ def _shifted(table: Table, new: Row, rows: list[Row], price: float) -> dict[Role
         f"with the resale value at that age. The asset is sold by age {len(rows)}, so of that row only the "
         "resale value is used."
     )
-    return table.numbers(spans, signed=RESALE)
+    return table.numbers(spans, price)

@@ -73,8 +73,10 @@ def _settle_cost(table: Table, role: Role, flat: Mapping[Role, float]) -> None:
     described = table.columns.describe(columns[0])
     if role in flat or (role is UNIT_COST and all(map(table.columns.is_empty, columns))):
         del table.roles[role]
-    elif role is HOLDING and re.search(r"annual|year|\bp ?a\b", folded(described)):
-        table.remarks.warnings.append(f"The holding cost in {described} is charged in full for each period.")
+    elif role is HOLDING and re.search(r"annual|year|rate|\bp ?a\b", folded(described)):
+        table.remarks.warnings.append(
+            f"The holding cost in {described} is charged in full for each unit and period."
+        )
 
 
 def _no_costs(table: Table, lacking: list[Role]) -> TableError:

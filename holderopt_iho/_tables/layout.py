@@ -189,8 +189,18 @@ class _Search:
     def _holds_units(self, at: int, header: int) -> bool:
         """Whether a row only adds to the header, as `(units)` or `EUR` does."""
         row = self.rows[at]
-        if not self.wordy[at] or not self._adjoins(at) or self._roles(at) > self._roles(header):
+        if (
+            self.numbers[at]
+            or self.dates[at]
+            or not self._adjoins(at)
+            or self._roles(at) > self._roles(header)
+        ):
             return False
+        if not self.wordy[
+            at
+        ]:  # It has dashes, as a period with missing figures may; but such a one has no units.
+            words = [cell for cell in row.values() if not MISSING.fullmatch(text(cell))]
+            return bool(words) and all(map(_is_unit, words)) and row.get(min(self.rows[header])) not in words
         if any(TOTAL.search(folded(text(cell))) for cell in row.values()):
             return False
         unlabelled = self.width > 1 and min(self.rows[header]) not in row

@@ -12,7 +12,7 @@ from datetime import date, timedelta
 from functools import lru_cache
 from itertools import pairwise
 
-from holderopt_iho._tables.grid import Remarks, listed, quoted
+from holderopt_iho._tables.grid import MAX_PERIODS, Remarks, listed, quoted
 from holderopt_iho._tables.vocabulary import MONTHS, folded
 
 _WORDS = (
@@ -28,7 +28,7 @@ _SAMPLE = 60
 
 
 def _year(year: int) -> int:
-    return year + 2000 if year < 100 else year
+    return year if year >= 100 else year + (1900 if year >= 69 else 2000)
 
 
 def _part(year: int, part: int, parts: int) -> int:
@@ -68,7 +68,7 @@ class _Reading:
             return None
 
     def step(self, before: int, after: int) -> int:
-        half = self.cycle // 2
+        half = (self.cycle - 1) // 2
         return (after - before + half) % self.cycle - half if self.cycle else after - before
 
 
@@ -102,7 +102,7 @@ _READINGS = (
 _SHAPES = {shape for reading in _READINGS for shape in reading.shapes}
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=MAX_PERIODS)
 def _tokens(label: str) -> tuple[str, tuple[int, ...]]:
     """A label's shape and its numbers: `Jan-27` gives ('Mn', (1, 27)). The time of day is left out."""
     shape, numbers = "", []
@@ -133,8 +133,13 @@ def kind(label: str) -> str:
 
 def runs_backwards(labels: Sequence[str]) -> bool:
     """Whether each period is earlier than the one above it."""
-    steps = _steps(labels, _best_reading(labels))
-    return len(steps) == len(labels) - 1 > 0 and all(step < 0 for step in steps.values())
+    reading = _best_reading(labels)
+    steps = list(_steps(labels, reading).values())
+    if reading is None or len(steps) < len(labels) - 1:
+        return False
+    # Names without a year leave room for doubt: after January, September may be eight months on.
+    steady = steps.count(-1) >= max(2, 0.75 * len(steps))
+    return max(steps) < 0 and (steady or not reading.cycle)
 
 
 def check_order(labels: Sequence[str], place: Callable[[int], str], remarks: Remarks) -> None:
@@ -191,9 +196,13 @@ def _usual(steps: list[int]) -> int:
 
 
 def _best_reading(labels: Sequence[str]) -> _Reading | None:
-    def evenness(reading: _Reading) -> tuple[int, int]:
+    def evenness(reading: _Reading) -> tuple[int, int, int]:
         steps = list(_steps(labels[:_SAMPLE], reading).values())
-        return max(Counter(filter(None, steps)).values(), default=0), len(steps)
+        return (
+            max(Counter(filter(None, steps)).values(), default=0),
+            len(steps),
+            sum(step > 0 for step in steps),
+        )
 
     best = max(_READINGS, key=evenness)
     return best if evenness(best)[0] else None

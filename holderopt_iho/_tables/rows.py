@@ -120,7 +120,7 @@ class _Sieve:
         if not self._says_total(row):
             return kind(row.label) != self.usual and self._adds_up(row, len(self.kept))
         summed = TOTAL.search(folded((row.label or row.lead)[:100])) and is_number(row.values[0])
-        if summed and self.kept and not self._adds_up(row, len(self.kept), least=1):
+        if summed and any(self.sums[-1]) and not self._adds_up(row, len(self.kept), least=1):
             self._warn(row, "was left out as a total, but the periods before it do not add up to it.")
         return True
 
@@ -129,7 +129,7 @@ class _Sieve:
         number = parse(row.values[0])
         starts = [start for start in (0, *self.subtotals[-13:]) if count - start >= least]
         return number is not None and any(
-            total is not None and math.isclose(total, after - before, rel_tol=1e-9)
+            total and math.isclose(total, after - before, rel_tol=1e-9)
             for start in starts
             for total, before, after in zip(number[:2], self.sums[start], self.sums[count], strict=True)
         )

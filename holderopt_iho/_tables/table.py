@@ -19,7 +19,7 @@ from holderopt_iho._tables.layout import Layout, find_layout
 from holderopt_iho._tables.rows import Row, period_rows
 from holderopt_iho._tables.source import Hints, grids
 from holderopt_iho._tables.values import Column, read_values
-from holderopt_iho._tables.vocabulary import Role
+from holderopt_iho._tables.vocabulary import RESALE, Role
 
 _SCALED = re.compile(
     r"(?<![\d.,])[1']?,?000s?\b|thousand|million|\b(?:k|m|mio|tsd) ?(?:[$€£]|eur|usd)|[$€£] ?[km]\b|\bteur",
@@ -57,17 +57,21 @@ class Table:
             raise TableError(f"There are no numbers in {self.columns.describe(values[0])}.")
         return rows
 
-    def numbers(
-        self, rows: Mapping[Role, Sequence[Row]], signed: Role | None = None
-    ) -> dict[Role, list[float]]:
-        """Each role's values in its rows, added up where it has several columns. `signed` may be negative."""
+    def numbers(self, rows: Mapping[Role, Sequence[Row]], price: float = 0.0) -> dict[Role, list[float]]:
+        """Each role's values in its rows, added up where it has several columns.
+
+        An asset's `price` shows whether a resale value of 22.500 is in the tens or in the thousands.
+        """
         roles = {column: role for role in self.form.values for column in self.roles.get(role, [])}
         self._check_units(roles)
         columns = [
-            Column(self.grid, [row.index for row in rows[role]], column, role.name.lower(), role is signed)
+            Column(self.grid, [row.index for row in rows[role]], column, role.name.lower(), role is RESALE)
             for column, role in roles.items()
         ]
-        read = read_values(columns, self.hints.decimal, self.grid.separator, self.remarks)
+        habit = "." if self.grid.separator == "," else None
+        if RESALE in self.roles:
+            habit = columns[list(roles.values()).index(RESALE)].plausible_mark(price) or habit
+        read = read_values(columns, self.hints.decimal, habit, self.remarks)
         values = dict(zip(roles, read, strict=True))
         return {
             role: [sum(parts) for parts in zip(*(values[column] for column in self.roles[role]), strict=True)]

@@ -31,6 +31,12 @@ class Column:
             )
         return next(iter(first), None)
 
+    def plausible_mark(self, ceiling: float) -> str | None:
+        """The one mark, if any, that brings the largest number to within a hundredfold below `ceiling`."""
+        readings = {".": [n.point or 0 for n in self._numbers], ",": [n.comma or 0 for n in self._numbers]}
+        fitting = [mark for mark, values in readings.items() if ceiling / 100 <= max(values) <= ceiling]
+        return fitting[0] if len(fitting) == 1 else None
+
     def unit(self) -> str:
         first: dict[str, int] = {}
         for index, number in enumerate(self._numbers):
@@ -98,12 +104,12 @@ class Column:
 
 
 def read_values(
-    columns: Sequence[Column], decimal: str | None, separator: str | None, remarks: Remarks
+    columns: Sequence[Column], decimal: str | None, habit: str | None, remarks: Remarks
 ) -> list[list[float]]:
     """The values in each column.
 
     Whether 1,234 is over a thousand is settled by `decimal`, else by the column's other cells, else by the
-    other columns, else by the habits of comma-separated files and of dollars and pounds. Else it is an error.
+    other columns, else by `habit`, else by a dollar or pound sign. Otherwise it is an error.
     """
     units = {column.unit() for column in columns}
     if len(currencies := sorted(filter(is_currency, units))) > 1:
@@ -111,7 +117,7 @@ def read_values(
     if decimal:
         return [column.values(decimal) for column in columns]
     proved = [column.proved_mark() for column in columns]
-    marks = set(filter(None, proved)) or ({"."} if separator == "," or units & {"$", "£"} else set())
+    marks = set(filter(None, proved)) or {habit or ("." if units & {"$", "£"} else None)}
     shared = marks.pop() if len(marks) == 1 else None
     values, examples = [], {}
     for column, mark in zip(columns, (mark or shared for mark in proved), strict=True):

@@ -27,6 +27,8 @@ def read(content, **hints):
         (HEADER + "0,9000,\n1,1000,6000\n2,1500,4000\n3,2500,0", "for age 0"),
         (HEADER + "0,1000,\n1,1500,6000\n2,2500,4000\n3,7777,0", "Ages start at 0"),
         (HEADER + "0,1000,9000\n1,1500,6000\n2,2500,4000\n3,,0", "Ages start at 0"),
+        ("Age;Running;Resale\n1;1.000;6.000\n2;1.500;4.000\n3;2.500;0", "was read as"),
+        ("Age\tRunning\tResale\n1\t1,000\t6,000\n2\t1,500\t4,000\n3\t2,500\t0", "was read as"),
         ("Year,1,2,3\nMaintenance,1000,1500,2500\nTrade-in value,6000,4000,0", ""),
         ("Operating cost,Residual value\n1000,6000\n1500,4000\n2500,0", "years 1, 2"),
         (

@@ -38,6 +38,7 @@ both_ways = pytest.mark.parametrize("turn", [str, sideways])
         ("Report,Demand forecast\nExported,2027-01-05\nRows,3\n\n" + CLEAN, '"Rows"'),
         ("Setup cost,50\nHolding cost,1\n\nMonth,Widgets\n" + BODY, '"Setup cost"'),
         ("Month,Demand\n,units\n" + BODY, ""),
+        ("Month,Demand,Unit cost\n,-,USD\nJan,69,1\nFeb,29,1\nMar,36,1", ""),
         ("Month,Demand\n(name),(cases)\n" + BODY, ""),
         ("Month,Demand\nJan,69\n\nFeb,29\n,\nMar,36\n", "Skipped as blank"),
         ("Month,Demand\nJan,69\n# checked\nFeb,29\nMonth,Demand\nMar,36\n", '"# checked"'),
@@ -97,6 +98,8 @@ def test_headers(header, turn):
         ("Lot,Demand\nA,\nB,29\nC,36", "Cell B2"),
         ("Lot,Widgets\nA,69\nB,many\nC,36\nD,1\nE,2", "Cell B3"),
         ("Lot,Demand\nA,69\nB,29\nC,n/a", "Cell B4"),
+        ("Month,Demand\n,-\nFeb,29\nMar,36", "Cell B2"),
+        ("Month,Demand\nFirst month,-\nFeb,29\nMar,36", "Cell B2"),
         ("Jan,\nFeb,29\nMar,36", "Cell B1"),
         ("Demand\nsixty\n29\n36", "Cell A2"),
         ("Demand\n69\n29\n3O", "Cell A4"),
@@ -178,6 +181,13 @@ def test_order_of_periods(calendar):
     assert labelled(labels[::-1]).demand == [26, 19, 14, 11, 10]
     assert f'"{labels[4]}" (row 5) follows "{labels[2]}"' in remarks(labelled(labels[:3] + labels[4:]))
     assert "follows" in remarks(labelled([labels[i] for i in (0, 1, 3, 2, 4)]))
+
+
+@pytest.mark.parametrize(
+    "calendar", ["Jan|Jul|Jan|Jul", "Jan|Sep", "Jan|Dec", "12/09|01/10", "Dec-99|Jan-00"]
+)
+def test_labels_that_may_run_forwards_are_not_turned(calendar):
+    assert labelled(calendar.split("|")).labels == calendar.split("|")
 
 
 def test_repeated_periods():
