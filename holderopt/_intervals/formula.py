@@ -17,7 +17,7 @@ from holderopt._intervals.tracer import Path, Refusal, Run, Tracer
 from holderopt._result import Floats
 
 MAX_PATHS = 2000
-_MAX_PASSES = 100
+_MAX_PASSES = 50
 _UNSTEADY = "a function that does not always do the same with the same x"
 
 
