@@ -3,6 +3,7 @@
 import math
 from pathlib import Path
 
+from holderopt_iho._answer import amount
 from holderopt_iho._decision import Decision, Status
 
 
@@ -33,7 +34,9 @@ def cost_range(lower: float, upper: float) -> str:
     """One figure if the bounds agree as far as it goes; otherwise both, rounded outwards."""
     size = max((abs(bound) for bound in (lower, upper) if math.isfinite(bound)), default=0.0)
     places = 2 if size >= 10 or size < 1e-9 else 3 - math.floor(math.log10(size))
-    if upper - lower <= max(0.1 * 10.0**-places, 1e-10 * size):
+    if size >= 1e9 and upper - lower <= 1e-11 * size:
+        return amount(float(f"{upper:.10g}"))
+    if upper - lower <= 0.1 * 10.0**-places:
         return f"{(lower + upper) / 2:z,.{places}f}"
     low, high = (
         f"{rounded(bound * 10**places) / 10**places:z,.{places}f}" if abs(bound) < 1e300 else None

@@ -76,6 +76,12 @@ def _by_age(table: Table, rows: list[Row]) -> tuple[list[Row], Row | None]:
             raise TableError(f"Age {age} appears twice, in {places}. Give each year of life once.")
         by_age[age] = row
     new = by_age.pop(0, None)
+    if new is None and re.search(
+        r"\b(?:start|beginning)\b", folded(table.columns.describe(table.roles[AGE][0]))
+    ):
+        table.remarks.warnings.append(
+            "Age 1 is read as the first year of life, with the resale value at its end."
+        )
     ages = range(1, max(len(by_age), 1) + 1)
     if absent := [age for age in ages if age not in by_age]:
         raise TableError(

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice, pairwise
 
-from holderopt_iho._tables.grid import MAX_CELLS, Cell, Grid, TableError, quoted, too_large
+from holderopt_iho._tables.grid import MAX_CELLS, MAX_PERIODS, Cell, Grid, TableError, quoted, too_large
 from holderopt_iho._tables.numbers import is_number
 
 _ALIGNED = "  "
@@ -32,10 +32,12 @@ def split(content: str, separator: str | None, decimal: str | None) -> Grid:
     if separator and content.count(separator) > MAX_CELLS * (10 if separator in _SPACES else 1):
         raise too_large(f"{MAX_CELLS:,} cells")
     rows: list[list[Cell]] = []
-    width = 0
+    width = filled = 0
     for row in _rows(content, separator):
         rows.append(list(row))
-        width = max(width, len(row))
+        width, filled = max(width, len(row)), filled + any(row)
+        if filled > 2 * MAX_PERIODS:  # Too many, whatever share of them are titles and totals.
+            raise too_large(f"{MAX_PERIODS:,} periods")
         if width * len(rows) > MAX_CELLS:
             raise too_large(f"{MAX_CELLS:,} cells")
     return Grid(rows, separator[:1])

@@ -164,6 +164,8 @@ class _Search:
             return False
         if any(MISSING.fullmatch(text(cell)) for cell in row.values()) and not self._roles(at):
             return False
+        if len(row) == 1 and re.fullmatch(r"\D?\d[\d.,]*\D?\d*", text(row[min(row)])):
+            return False  # A mistyped number, such as 6O.
         return not dates & below and 2 * len(dates) < len(row)
 
     def _is_title(self, at: int) -> bool:
@@ -187,7 +189,7 @@ class _Search:
         return not self._adjoins(first) or (plain and not self._roles(at))
 
     def _holds_units(self, at: int, header: int) -> bool:
-        """Whether a row only adds to the header, as `(units)` or `EUR` does."""
+        """Whether a row only adds to the header, as `(units)` or `EUR` does. A dash may stand for no unit."""
         row = self.rows[at]
         if (
             self.numbers[at]
@@ -196,15 +198,13 @@ class _Search:
             or self._roles(at) > self._roles(header)
         ):
             return False
-        if not self.wordy[
-            at
-        ]:  # It has dashes, as a period with missing figures may; but such a one has no units.
-            words = [cell for cell in row.values() if not MISSING.fullmatch(text(cell))]
-            return bool(words) and all(map(_is_unit, words)) and row.get(min(self.rows[header])) not in words
-        if any(TOTAL.search(folded(text(cell))) for cell in row.values()):
+        words = {column: text(cell) for column, cell in row.items() if not MISSING.fullmatch(text(cell))}
+        label = min(self.rows[header]) if self.width > 1 else None
+        if not words.keys() - {label} or any(TOTAL.search(folded(cell)) for cell in words.values()):
             return False
-        unlabelled = self.width > 1 and min(self.rows[header]) not in row
-        return unlabelled or all(_is_unit(cell) and not text(cell)[0].isdecimal() for cell in row.values())
+        if label is not None and label not in row and len(words) == len(row):
+            return True
+        return all(_is_unit(cell) and not cell[0].isdecimal() for cell in words.values())
 
     def _roles(self, at: int) -> int:
         return len(set().union(*(self.namer(text(cell)) for cell in self.rows[at].values())))

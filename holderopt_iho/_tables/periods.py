@@ -149,7 +149,7 @@ def check_order(labels: Sequence[str], place: Callable[[int], str], remarks: Rem
     repeated = [] if reading and reading.cycle else [label for label, count in counts.items() if count > 1]
     if repeated:
         label, times = repeated[0], counts[repeated[0]]
-        others = f", and {len(repeated) - 1:,} more labels repeat" if repeated[1:] else ""
+        others = f"; {len(repeated):,} labels repeat in all" if repeated[1:] else ""
         remarks.warnings.append(
             f"{quoted(label)} appears {'twice' if times == 2 else f'{times:,} times'} "
             f"({listed(place(i) for i, other in enumerate(labels) if other == label)}){others}. "
@@ -167,7 +167,7 @@ def check_order(labels: Sequence[str], place: Callable[[int], str], remarks: Rem
     ]
     if odd:
         index = odd[0]
-        others = f", and there are {len(odd) - 1:,} more such jumps" if odd[1:] else ""
+        others = f", one of {len(odd):,} such jumps" if odd[1:] else ""
         remarks.warnings.append(
             f"{quoted(labels[index])} ({place(index)}) follows {quoted(labels[index - 1])}{others}. "
             "Periods are taken as they stand, one after another, so give a missing one a demand of 0."

@@ -10,7 +10,7 @@ from holderopt_iho._tables.grid import UNSAVED_FORMULA, Cell, Remarks, TableErro
 from holderopt_iho._tables.layout import Layout
 from holderopt_iho._tables.numbers import is_number, parse
 from holderopt_iho._tables.periods import kind
-from holderopt_iho._tables.vocabulary import MISSING, STATISTIC, TOTAL, folded
+from holderopt_iho._tables.vocabulary import MISSING, MONEY, STATISTIC, TOTAL, folded
 
 
 @dataclass(frozen=True)
@@ -43,6 +43,8 @@ def period_rows(layout: Layout, labels: Sequence[int], values: Sequence[int], re
         f"{grid.row_name(row.index)} {quoted(row.lead)}" for row in rows if row.index not in used
     ]:
         remarks.notes.append(f"Left out: {listed(left_out)}.")
+    if extra := layout.header[1:]:
+        remarks.notes.append(f"Read as part of the header: {listed(map(grid.row_name, extra))}.")
     if kept:
         _report_blanks(layout, kept, {row.index for row in body}, remarks)
         _check_widths(layout, kept)
@@ -76,7 +78,7 @@ class _Sieve:
                     row, "was left out, as it seems to be no period. If it is one, write it like the rest."
                 )
         if self.strangers:
-            more = f", as do {len(self.strangers) - 1:,} more" if self.strangers[1:] else ""
+            more = f" ({len(self.strangers):,} such in all)" if self.strangers[1:] else ""
             self._warn(self.strangers[0], f"is not labelled like the rest, but counts as a period{more}.")
         if not self.usual and len(self.kept) > 3 and self._adds_up(self.kept[-1], len(self.kept) - 1):
             self._warn(
@@ -94,7 +96,8 @@ class _Sieve:
 
     def _is_surely_period(self, row: Row) -> bool:
         if self.usual in ("", "?"):
-            return any(map(is_number, row.values)) and not self._says_total(row)
+            setting = MONEY.search(folded(row.label[:100]))
+            return any(map(is_number, row.values)) and not setting and not self._says_total(row)
         return kind(row.label) == self.usual
 
     def _continues(self, at: int) -> bool:
@@ -108,7 +111,7 @@ class _Sieve:
 
     def _may_be_period(self, row: Row) -> bool:
         adjoins = bool(self.kept) and row.index == self.kept[-1].index + 1
-        return adjoins and self.usual in ("", "?") and len(row.lead.split()) < 3
+        return adjoins and len(row.lead.split()) < 3
 
     def _says_total(self, row: Row) -> bool:
         words = folded((row.label or row.lead)[:100])
@@ -118,7 +121,8 @@ class _Sieve:
         if self.usual not in ("", "?") and kind(row.label) == self.usual:
             return False
         if not self._says_total(row):
-            return kind(row.label) != self.usual and self._adds_up(row, len(self.kept))
+            apart = row is self.rows[-1] and len(self.kept) > 2 and row.index > self.kept[-1].index + 1
+            return (apart or kind(row.label) != self.usual) and self._adds_up(row, len(self.kept))
         summed = TOTAL.search(folded((row.label or row.lead)[:100])) and is_number(row.values[0])
         if summed and any(self.sums[-1]) and not self._adds_up(row, len(self.kept), least=1):
             self._warn(row, "was left out as a total, but the periods before it do not add up to it.")
@@ -159,15 +163,18 @@ class _Sieve:
 def _report_blanks(layout: Layout, kept: list[Row], filled: set[int], remarks: Remarks) -> None:
     """Without labels, a blank row cannot be told from a period whose cell was left empty."""
     grid = layout.grid
-    blanks = [grid.row_name(index) for index in range(kept[0].index, kept[-1].index) if index not in filled]
-    if blanks and not any(row.label for row in kept):
-        if grid.across:
-            gap = next(index for index in range(kept[0].index, kept[-1].index) if index not in filled)
-            place = grid.address(gap, [cell != "" for cell in grid.rows[kept[0].index]].index(True))
-            raise TableError(f"Cell {place} is empty. Fill it in, with 0 if it means none.")
-        remarks.warnings.append(f"Skipped as blank: {listed(blanks)}. Write 0 there if it is a period.")
+    labelled = any(row.label for row in kept)
+    blanks = [
+        row for row in range(kept[0].index if labelled else layout.first, kept[-1].index) if row not in filled
+    ]
+    skipped = f"Skipped as blank: {listed(map(grid.row_name, blanks))}."
+    if blanks and labelled:
+        remarks.notes.append(skipped)
+    elif blanks and grid.across:
+        place = grid.address(blanks[0], [cell != "" for cell in grid.rows[kept[0].index]].index(True))
+        raise TableError(f"Cell {place} is empty. Fill it in, with 0 if it means none.")
     elif blanks:
-        remarks.notes.append(f"Skipped as blank: {listed(blanks)}.")
+        remarks.warnings.append(f"{skipped} Write 0 there if it is a period.")
     if grid.sheet is not None and (last := len(grid.rows) - 1) > max(filled) and not grid.across:
         remarks.notes.append(f"The sheet goes on to {grid.row_name(last)}, with only blanks or error values.")
 

@@ -117,7 +117,8 @@ AGE = _role(
 RUNNING = _role(
     "Running cost",
     "running",
-    r"running|operating|operations?|operational|maintenance|maint|upkeep|repairs?|o (?:and )?m|om|opex|"
+    rf"(?:running|operating|operations?|operational|maintenance|maint|upkeep|repairs?){_COST}?|"
+    r"o (?:and )?m|om|opex|"
     r"betriebskosten|laufende kosten|wartung\w*|instandhaltung\w*|unterhalt\w*|entretien|exploitation|"
     r"fonctionnement|mantenimiento|operacion|manutencao|manutenzione|onderhoud\w*|эксплуатаци\w+|維持費",
     r"costs?|expenses?|kosten|couts?|cost[eoi]s?|custos?|затраты|расходы",

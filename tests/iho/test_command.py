@@ -95,6 +95,7 @@ def test_control_characters_never_reach_the_terminal():
     [
         ((863.9999999, 864.0000001), "864.00"),
         ((-1e-13, 1e-14), "0.00"),
+        ((12345678901.19, 12345678901.23), "12,345,678,900"),
         ((10.009, 20.001), "between 10.00 and 20.01"),
         ((0.0012349, math.inf), "at least 0.001234"),
         ((-math.inf, math.inf), "not known"),

@@ -29,6 +29,7 @@ def read(content, **hints):
         (HEADER + "0,1000,9000\n1,1500,6000\n2,2500,4000\n3,,0", "Ages start at 0"),
         ("Age;Running;Resale\n1;1.000;6.000\n2;1.500;4.000\n3;2.500;0", "was read as"),
         ("Age\tRunning\tResale\n1\t1,000\t6,000\n2\t1,500\t4,000\n3\t2,500\t0", "was read as"),
+        ("YEAR,RUNNINGCOST,RESALEVALUE\n1,1000,6000\n2,1500,4000\n3,2500,0", ""),
         ("Year,1,2,3\nMaintenance,1000,1500,2500\nTrade-in value,6000,4000,0", ""),
         ("Operating cost,Residual value\n1000,6000\n1500,4000\n2500,0", "years 1, 2"),
         (
@@ -71,6 +72,7 @@ def test_costs_in_several_columns_are_added_only_when_asked():
         ("Age,Running cost,Fuel,Resale\n1,1,2,3\n2,1,2,3", 'not used: column C "Fuel"'),
         ("Age,Running cost,Resale ($000)\n1,1,3\n2,1,3", "same scale"),
         (HEADER + "1,$1,€3\n2,$1,€3", "nothing was converted"),
+        ("Age at start,Running cost,Resale\n1,1,3\n2,1,3", "first year of life"),
         (HEADER + "1,1,9500\n2,1,3", "above the price"),
     ],
 )

@@ -66,6 +66,8 @@ def test_a_named_encoding_is_obeyed():
         "Demand, in cases\n1200,5\n29\n36\n",
         "1200.5, 29, 36",
         "1200.5,29,36",
+        "[1200.5, 29,\n 36]\n",
+        "Demand\n1200.5\n29\n36\nTotal\n1265.5\n",
         "1200,5; 29; 36\n",
         "1200.5 29 36\n",
         "Demand: 1200.5 29 36\n",
