@@ -14,7 +14,7 @@ from holderopt_iho._methods import grid
 from holderopt_iho._pictures import panel
 from holderopt_iho._pictures.atlas import Atlas, survey
 from holderopt_iho._pictures.captions import caveat, shortened
-from holderopt_iho._pictures.closing import Moment, closing, prepare, up_to_a_choice
+from holderopt_iho._pictures.closing import Moment, closing, prepare, tolerance, up_to_a_choice
 from holderopt_iho._pictures.strategies import MOST_LEVELS, treads
 from holderopt_iho._problem import Problem, checked_count
 
@@ -127,10 +127,11 @@ def _counts(name: str, given: Iterable[int], least: int, most: int) -> list[int]
 def _follow(problem: Problem, taken: Sequence[Any], count: int, max_time: float) -> list[Decision]:
     """The next decisions, going on past any that is not settled."""
     count = int(min(count, prepare(problem, ()).stepper.reach - len(taken)))
+    tol = tolerance(problem, len(taken) + count)
     decisions: list[Decision] = []
     while len(decisions) < count:
         path = [*taken, *(decision.choice for decision in decisions)]
-        decisions += islice(rolling(problem, after=path, max_time=max_time), count - len(decisions))
+        decisions += islice(rolling(problem, after=path, tol=tol, max_time=max_time), count - len(decisions))
     return decisions
 
 

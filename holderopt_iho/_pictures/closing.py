@@ -33,9 +33,14 @@ class Moment:
         return all(bounds[choice][1] < low for name, (low, _) in bounds.items() if name != choice)
 
 
-def prepare(problem: Problem, after: Iterable[Any], max_time: float | None = None) -> Setup:
-    """Check the arguments, and set up the search that `first_decision` makes by default."""
-    return set_up(problem, "auto", None, after, 1e-9, 1e-12, None, max_time, 1, None)
+def tolerance(problem: Problem, period: int) -> float:
+    """The default `tol`, shrunk as the costs shrink. Otherwise every decision deep in a picture would tie."""
+    return 1e-9 * math.pow(min(1 + problem.growth, 1.0), period - 1)
+
+
+def prepare(problem: Problem, after: Iterable[Any], max_time: float | None = None, tol: float = 0.0) -> Setup:
+    """Check the arguments, and set up a search as `first_decision` does."""
+    return set_up(problem, "auto", None, after, tol, 1e-12, None, max_time, 1, None)
 
 
 def up_to_a_choice(problem: Problem, after: Sequence[Any]) -> tuple[Any, ...]:
@@ -52,7 +57,7 @@ def up_to_a_choice(problem: Problem, after: Sequence[Any]) -> tuple[Any, ...]:
 
 def closing(problem: Problem, after: Sequence[Any], max_time: float) -> list[Moment]:
     """Search as `first_decision` does, and keep the moments at which it reports."""
-    setup = prepare(problem, after, max_time)
+    setup = prepare(problem, after, max_time, tolerance(problem, len(after) + 1))
     moments: list[Moment] = []
 
     def keep(moment: Moment) -> None:

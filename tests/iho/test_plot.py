@@ -141,7 +141,10 @@ def test_wagner_and_whitins_plan_is_followed():
 
 
 def test_depth_fifty_is_as_sharp_as_depth_one():
-    first, fiftieth = (graph_of(ax) for ax in plot.drill_down(models.random_tree(1), [1, 50]).axes)
+    panels = plot.drill_down(models.random_tree(1), [1, 50]).axes
+    first, fiftieth = map(graph_of, panels)
+    lowest = round(3 * fiftieth[fiftieth[:, 1].argmin(), 0] - 0.25)
+    assert panels[1].get_title().startswith(f"Period 50: decision {lowest} (proved)")
     for graph in (first, fiftieth):
         assert (graph[0, 0], graph[-1, 0]) == pytest.approx((0, 0.5))
         assert len(set(graph[:, 1])) == 256
