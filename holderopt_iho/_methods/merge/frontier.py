@@ -2,18 +2,12 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any, TypeVar
+from typing import Any
 
 from holderopt_iho._problem import Span
 from holderopt_iho._run import CONTRADICTION
 from holderopt_iho._stepper import Move, Stepper
 
-T = TypeVar("T")
-
-NARROW = 32
-"""Up to this many states, each is tried against every other for dominance, in every period."""
-
-_NEIGHBOURS = 3
 _WORTH_NOTICING = 128
 
 
@@ -76,14 +70,6 @@ class Frontier:
                 f"{high:.12g}, but the costs of period {following.period} and the tail after it put that "
                 f"between {least:.12g} and {most:.12g}. Widen tail; it is valued at the end of its period."
             )
-
-
-def nearest(cheaper: list[T], thorough: bool) -> list[T]:
-    """The cheaper states that are worth trying as dominators, the dearest first.
-
-    When dominance orders the states along a line, the first of them is the only one needed.
-    """
-    return cheaper[::-1] if thorough else cheaper[: -_NEIGHBOURS - 1 : -1]
 
 
 def scattered(states: int, moves: int) -> bool:

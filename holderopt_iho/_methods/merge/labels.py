@@ -6,12 +6,14 @@ from typing import Any
 
 from holderopt_iho._discounting import EPSILON, add, discount, discounted
 from holderopt_iho._methods.merge.comparison import Reached, compare, decisions_of
-from holderopt_iho._methods.merge.frontier import NARROW, Frontier, nearest, scattered
+from holderopt_iho._methods.merge.frontier import Frontier, scattered
+from holderopt_iho._methods.merge.pruner import Pruner
 from holderopt_iho._problem import Span
 from holderopt_iho._run import Evidence, Findings, Run
 from holderopt_iho._stepper import Move, OutOfBudget
 
 _MOST_MOVES = 1 << 20
+_NARROW = 32
 _POOLED = -1
 
 
@@ -49,6 +51,7 @@ class Labels:
         self._base = _Total()
         self._frontier, (moves,) = Frontier(run.stepper, run.period - 1, root=True).advance([], [run.moves])
         groups = {_POOLED: moves} if run.wants_cost else {move[0]: [move] for move in moves}
+        self._pruners = {decision: Pruner() for decision in groups}
         start: Reached = {None: (0.0, 0.0, None)}
         weight, error = discount(run.problem.rate, 1)
         self._reached = {d: _relax(start, {None: some}, 0.0, weight, error) for d, some in groups.items()}
@@ -63,9 +66,10 @@ class Labels:
         if not run.wants_cost:
             self._reached = {decision: self._reached[decision] for decision in run.candidates}
         depth = self._frontier.period - run.period
-        periods = 1 + max(depth // (16 if run.wants_cost else 128), self._sweep_interval() - 1)
-        for left in reversed(range(int(min(periods, run.stepper.reach - self._frontier.period)))):
-            self._advance(thorough=not left or self.width <= NARROW)
+        comparing = self.width // _NARROW if run.problem.dominates and not run.wants_cost else 0
+        periods = 1 + max(depth // (16 if run.wants_cost else 128), comparing)
+        for _ in range(int(min(periods, run.stepper.reach - self._frontier.period))):
+            self._advance()
             if self.overflowing or not self.width:
                 break
 
@@ -100,10 +104,7 @@ class Labels:
     def _states(self) -> list[Any]:
         return list({state: None for reached in self._reached.values() for state in reached})
 
-    def _sweep_interval(self) -> int:
-        return 1 + self.width // NARROW if self._run.problem.dominates else 1
-
-    def _advance(self, thorough: bool) -> None:
+    def _advance(self) -> None:
         run, states = self._run, self._states()
         frontier, found = self._frontier.advance(states)
         moves = dict(zip(states, found, strict=True))
@@ -115,7 +116,7 @@ class Labels:
         for decision, reached in self._reached.items():
             reached = _relax(reached, moves, shift, weight, error)
             self._reached[decision] = (
-                _undominated(reached, frontier, thorough) if run.problem.dominates else reached
+                _undominated(reached, frontier, self._pruners[decision]) if run.problem.dominates else reached
             )
         self._base.add(shift)
         self._frontier = frontier
@@ -148,20 +149,19 @@ def _relax(
     return following
 
 
-def _undominated(reached: Reached, frontier: Frontier, thorough: bool) -> Reached:
+def _undominated(reached: Reached, frontier: Frontier, pruner: Pruner) -> Reached:
     """Drop each state that a cheaper one dominates. That one takes over its lower bound, if less."""
-    kept: Reached = {}
-    cheaper: list[Any] = []
-    for state, label in sorted(reached.items(), key=lambda item: item[1][1]):
-        for rival in nearest(cheaper, thorough):
-            if frontier.dominates(rival, state):
-                low, high, path = kept[rival]
-                kept[rival] = min(low, label[0]), high, path
-                break
-        else:
-            kept[state] = label
-            cheaper.append(state)
-    return kept
+    dominates = frontier.dominates
+
+    def absorbs(rival: Any, state: Any) -> bool:
+        if not dominates(rival, state):
+            return False
+        low, high, path = reached[rival]
+        reached[rival] = min(low, reached[state][0]), high, path
+        return True
+
+    kept = pruner.prune(sorted(reached, key=lambda state: reached[state][1]), absorbs)
+    return {state: reached[state] for state in kept}
 
 
 def _bound(reached: Reached, tails: Mapping[Any, Span]) -> tuple[Span, Reached]:

@@ -13,7 +13,8 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from holderopt_iho._discounting import EPSILON, TINY
-from holderopt_iho._methods.merge.frontier import NARROW, Frontier, nearest
+from holderopt_iho._methods.merge.frontier import Frontier
+from holderopt_iho._methods.merge.pruner import Pruner
 from holderopt_iho._stepper import Move
 
 _LEVEL = 256 * EPSILON
@@ -72,7 +73,7 @@ class Layer:
     def origin(cls, state: Any) -> "Layer":
         return cls([state], [0.0], [0], (), (), (), (), (), Stretch())
 
-    def extend(self, moves: list[list[Move]], frontier: Frontier) -> "Layer":
+    def extend(self, moves: list[list[Move]], frontier: Frontier, pruner: Pruner) -> "Layer":
         """The next layer, from the moves of each kept state. There must be at least one."""
         interest = 1 + frontier.stepper.problem.rate
         index: dict[Any, int] = {}
@@ -92,8 +93,7 @@ class Layer:
                 edges.append((source, decision, target, cost, arrival, size))
         states = list(index)
         margins = _hopeless(states, best, scale, frontier)
-        if frontier.stepper.problem.dominates:
-            _add_dominated(margins, states, best, scale, frontier)
+        kept = _undominated(states, best, scale, margins, frontier, pruner)
         slacks = array("d")
         waste, stray, largest = min(margins.values(), default=math.inf), 0.0, 0.0
         for _, _, target, _, arrival, size in edges:
@@ -114,7 +114,7 @@ class Layer:
         return Layer(
             states,
             array("d", [cost - shift for cost in best]),
-            array("i", [target for target in range(len(states)) if target not in margins]),
+            array("i", kept),
             array("i", sources),
             array("i", decisions),
             array("i", targets),
@@ -130,8 +130,10 @@ def _hopeless(
     states: list[Any], best: list[float], scale: list[float], frontier: Frontier
 ) -> dict[int, float]:
     """The states whose best future is worse than another's worst, and by how much."""
-    if not frontier.has_tail and frontier.tail(None)[1] == math.inf:
-        return {}
+    if not frontier.has_tail:
+        low, high = frontier.tail(None)
+        if max(best) - min(best) <= high - low:
+            return {}
     tails = [frontier.tail(state) for state in states]
     ceiling = min(
         [
@@ -148,20 +150,25 @@ def _hopeless(
     return margins
 
 
-def _add_dominated(
-    margins: dict[int, float], states: list[Any], best: list[float], scale: list[float], frontier: Frontier
-) -> None:
-    """Add the states that a strictly cheaper one dominates. An equal one stays, as it may yet tie."""
-    thorough = frontier.period % (1 + len(states) // NARROW) == 0
-    cheaper: list[int] = []
-    for target in sorted(range(len(states)), key=best.__getitem__):
-        if target in margins:
-            continue
-        for rival in nearest(cheaper, thorough):
-            if frontier.dominates(states[rival], states[target]):
-                margin = best[target] - best[rival] - _LEVEL * (scale[target] + scale[rival])
-                if margin > 0:
-                    margins[target] = margin
-                    break
-        else:
-            cheaper.append(target)
+def _undominated(
+    states: list[Any],
+    best: list[float],
+    scale: list[float],
+    margins: dict[int, float],
+    frontier: Frontier,
+    pruner: Pruner,
+) -> list[int]:
+    """Drop each state that a strictly cheaper one dominates, and note its margin. An equal one may yet tie."""
+    dominates = frontier.dominates
+
+    def absorbs(rival: int, target: int) -> bool:
+        if not dominates(states[rival], states[target]):
+            return False
+        if (margin := best[target] - best[rival] - _LEVEL * (scale[target] + scale[rival])) > 0:
+            margins[target] = margin
+        return margin > 0
+
+    hopeful = [target for target in range(len(states)) if target not in margins]
+    if frontier.stepper.problem.dominates is None:
+        return hopeful
+    return sorted(pruner.prune(sorted(hopeful, key=best.__getitem__), absorbs))

@@ -11,6 +11,7 @@ from collections import deque
 from holderopt_iho._discounting import EPSILON
 from holderopt_iho._methods.merge.frontier import Frontier, scattered
 from holderopt_iho._methods.merge.layer import Layer, Stretch
+from holderopt_iho._methods.merge.pruner import Pruner
 from holderopt_iho._run import Evidence, Findings, Method, Run
 from holderopt_iho._stepper import Move, Stepper
 
@@ -35,6 +36,7 @@ class Survivors:
         self._stepper, self._fallback = stepper, fallback
         self._expect_meeting, self._futile = expect_meeting, False
         self._layers: deque[Layer] = deque()
+        self._pruner = Pruner()
 
     def first_moves(self) -> list[Move] | None:
         """The moves from the root, if they have been explored."""
@@ -62,8 +64,9 @@ class Survivors:
     def search(self, run: Run) -> Findings:
         """The method: extend the window until the root's decision is clear, or else fall back."""
         if self._layers or (not self._futile and self._start(run)):
-            while not self._clear_cut(run) and not self._stalled(run) and self._advance():
-                if self._frontier.period % _REPORT_EVERY == 0:
+            while not self._clear_cut(run) and not self._stalled(run) and self._stride():
+                if self._frontier.period >= self._next_report:
+                    self._next_report = self._frontier.period + _REPORT_EVERY
                     yield self._evidence(run, conclusive=False)
             yield self._evidence(run, conclusive=self._clear_cut(run))
         self._layers.clear()
@@ -78,10 +81,14 @@ class Survivors:
         self._last = Layer.origin(run.state)
         self._root, self._potential = 0, 0.0
         self._origins, self._since = {0: 1}, Stretch()
-        self._longest_wait, self._swing = 0, 0.0
+        self._longest_wait, self._swing, self._next_report = 0, 0.0, run.period + _REPORT_EVERY
         if started := self._advance([run.moves]):
             self._pivot()
         return started
+
+    def _stride(self) -> bool:
+        """Add a layer, or several to a window so long that its exact horizon hardly matters."""
+        return all(self._at_end() or self._advance() for _ in range(1 + len(self._layers) // 128))
 
     def _advance(self, moves: list[list[Move]] | None = None) -> bool:
         """Add a layer, unless the plain method would do better from here, or has an error to report."""
@@ -89,7 +96,7 @@ class Survivors:
         frontier, moves = self._frontier.advance([last.states[state] for state in last.kept], moves)
         if not (any(moves) if self._stepper.problem.dead_ends else all(moves)):
             return False
-        layer = last.extend(moves, frontier)
+        layer = last.extend(moves, frontier, self._pruner)
         width, swing = len(layer.kept), max(layer.potentials)
         if width > _WIDEST or (
             self._layers and not self._expect_meeting and scattered(width, len(layer.costs))
@@ -167,8 +174,8 @@ class Survivors:
     def _evidence(self, run: Run, conclusive: bool) -> Evidence:
         """A move that covers the frontier is optimal but for error. A dead one has slack on every path."""
         first, window = self._layers[0], self._layers[0].ahead.then(self._since)
-        floors, ceilings = self._frontier_totals()
-        lower, error = self._total(window, min(floors), -1), 2 * window.error * _SAFETY
+        floor, ceilings = self._frontier_totals()
+        lower, error = self._total(window, floor, -1), 2 * window.error * _SAFETY
         bounds, loss, regret, size = {}, {}, {}, window.size
         for edge in self._root_edges():
             decision, mask = first.decisions[edge], self._mask(edge)
@@ -191,14 +198,19 @@ class Survivors:
         blurred = list(regret) if error <= run.rtol * size else ()
         return Evidence("merge", bounds, loss, regret, blurred, conclusive=conclusive)
 
-    def _frontier_totals(self) -> tuple[list[float], list[float]]:
-        floors, ceilings = [], []
-        for state in self._origins:
-            potential = self._last.potentials[state]
-            low, high = self._frontier.tail(self._last.states[state])
-            floors.append(potential + low)
-            ceilings.append(potential + high)
-        return floors, ceilings
+    def _frontier_totals(self) -> tuple[float, list[float]]:
+        """Potential plus tail: the least that it can be, and the most for each state of the frontier."""
+        last, frontier = self._last, self._frontier
+        potentials = [last.potentials[state] for state in self._origins]
+        if not frontier.has_tail:
+            low, high = frontier.tail(None)
+            return min(potentials) + low, [potential + high for potential in potentials]
+        tails = [frontier.tail(last.states[state]) for state in self._origins]
+        totals = [
+            (potential + low, potential + high)
+            for potential, (low, high) in zip(potentials, tails, strict=True)
+        ]
+        return min(low for low, _ in totals), [high for _, high in totals]
 
     def _total(self, window: Stretch, end: float, outwards: int) -> float:
         """A bound on the cost of a tight path from the root, with `end` added at the frontier."""
