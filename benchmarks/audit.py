@@ -3,7 +3,7 @@
 import numpy as np
 
 from benchmarks.measure import best_time, print_table
-from holderopt._audit import lower_bound
+from holderopt import lower_bound
 
 SHAPES = {
     "two sines": (lambda x: np.sin(7 * x) + np.sin(23 * x), 30.0, 1.0),

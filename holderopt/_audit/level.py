@@ -22,7 +22,7 @@ def covered_level(claim: Claim, xs: Floats, heights: Floats, piece: Span) -> flo
     """The minimum over `piece` of the envelope of these sorted, distinct samples, rounded down.
 
     Each gap is assigned one sample on either side to cover it, at first its neighbours. The level that they
-    reach is proved. Then each gap takes the samples that reach furthest into it, until the level stops rising.
+    reach is proved. Then each gap takes those that reach furthest into it, until the level stops rising.
     """
     if claim.constant == 0 or piece[0] == piece[1]:
         return float(heights.max())
@@ -109,7 +109,8 @@ def difference_up(a: Floats, b: Floats) -> Floats:
 
 
 def _furthest(xs: Floats, radii: Floats) -> Indices:
-    """For each sample, the one up to it that reaches furthest right. Complex numbers sort by real part first."""
+    """For each sample, the one up to it that reaches furthest right."""
+    # Complex numbers sort by real part first, so the exact sums can be compared.
     reach = np.empty(len(xs), complex)
     reach.real, reach.imag = _sum_exactly(xs, radii)
     reach[np.isinf(reach.real)] = np.inf

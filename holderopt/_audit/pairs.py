@@ -59,13 +59,13 @@ class Claim:
         (u, v), (at_u, at_v) = points.tolist(), values.tolist()
         needed = (abs(at_u - at_v) - 2 * error) / (v - u) ** self.alpha if u < v else np.inf
         remedy = (
-            f"These need a constant of at least {needed:.6g}. Raise the constant, or lower alpha"
+            f"These need a constant of at least {needed:.6g}. Raise the constant, change alpha"
             if u < v
             else "No constant allows two values at one point. Check the samples"
         )
         return HolderViolation(
-            f"The constant {self.constant!r} (alpha = {self.alpha:g}) is disproved by f({u!r}) = {at_u!r} and "
-            f"f({v!r}) = {at_v!r}. {remedy}, or allow for noise with `error`.",
+            f"The constant {self.constant!r} (alpha = {self.alpha:g}) is disproved by f({u!r}) = {at_u!r} "
+            f"and f({v!r}) = {at_v!r}. {remedy}, or allow for noise with `error`.",
             (u, v),
             needed,
             samples,

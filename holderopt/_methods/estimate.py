@@ -49,7 +49,7 @@ def estimate(task: Task, xs: Floats, values: Floats) -> Plan:
 
 
 def valleys(task: Task, xs: Floats, values: Floats) -> list[Span]:
-    """Where the sorted samples suggest that the minimisers lie. A piece with no sample may hold one anywhere."""
+    """Where the sorted samples suggest that the minimisers lie. A piece with no sample is kept whole."""
     best = float(values.min(initial=math.inf))
     margin = max(_margin(task, best), 2 * _noise(task, xs, values / 2))
     regions = []
@@ -111,9 +111,10 @@ def _next_point(task: Task, xs: Floats, values: Floats) -> list[float]:
 
 
 class _Ground:
-    """The samples, with heights above the best in units of a typical height, and widths as shares of the whole.
+    """The samples: heights above the best in units of a typical height, and widths as shares of the whole.
 
-    Gap k lies between samples k and k + 1. A gap across a hole has the width NaN, so nothing is inferred there.
+    Gap k lies between samples k and k + 1. A gap across a hole has width NaN, so nothing is inferred there.
+    `bends` holds the second divided difference at each sample.
     """
 
     def __init__(self, task: Task, xs: Floats, values: Floats) -> None:
@@ -137,7 +138,11 @@ class _Ground:
         self.noise = _noise(task, xs, self.heights)
 
     def explore(self) -> float | None:
-        """The point likeliest to lie well below the best, if the function strays from a cubic through the samples."""
+        """The point likeliest to lie well below the best.
+
+        The function is expected to follow a cubic through the nearest samples, and to stray from it the more,
+        the further it is from them.
+        """
         gaps = np.flatnonzero(self.divisible & ((self.widths > WIDEST) | self._suspect()))
         if not len(gaps):
             return None
@@ -160,7 +165,9 @@ class _Ground:
         steady = np.abs(np.convolve(np.sign(self.rises), np.ones(5))[2:-2]) == 5
         from_best = np.abs(self.xs[:-1] - self.xs[self.heights.argmin()]) / self.length
         coarse = self.widths > np.minimum(NARROWEST, np.maximum(from_best / 4, GRAIN))
-        return coarse & ~steady & (bottom < -max(self.margin, CAUTION * self.noise))
+        dips = bottom < -max(self.margin, CAUTION * self.noise)
+        suspect: NDArray[np.bool_] = dips & coarse & ~steady
+        return suspect
 
     def rivals(self) -> list[int]:
         """The local minima, lowest first, that stand clear of the noise and may lead as low as the best."""
@@ -184,11 +191,12 @@ class _Ground:
         wide = max(loose, key=lambda k: self.widths[k])
         x, far = self.xs[low], self.xs[wide + (wide == low)]
         near = self._nearest(low)
+        # Polynomial steps can creep along one side of a kink. Once they crowd, cut the other side instead.
         crowded = len(near) > 5 and abs(self.xs[near[5]] - x) < abs(far - x)
         vertex, gain = self._vertex(low, near[:5], sides)
         if gain > self.margin / 8 and not crowded and self.divisible[gap := low - int(vertex < x)]:
             return self._within(gap, vertex), True
-        if len(sides) == 1:
+        if len(sides) == 1:  # At the end of a piece, test the slope ever closer to it.
             return self._within(wide, x + (far - x) / 30), False
         if gain > self.margin / 8 or math.isnan(gain):
             return self._within(wide, x + GOLDEN * (far - x)), True
@@ -197,7 +205,7 @@ class _Ground:
         return self._within(wide, x + np.fmax(np.fmin(share, GOLDEN), 1e-4) * (far - x)), False
 
     def _loose(self, low: int, sides: list[int]) -> list[int]:
-        """The gaps beside a local minimum that could still hide a drop that matters."""
+        """The gaps beside a local minimum that could still hide a drop that matters. A flat floor has none."""
         for start in range(max(low - 2, 0), low + 1):
             flat = slice(start, start + 2)
             if (self.divisible[flat] & (self.rises[flat] == 0)).sum() == 2:
@@ -212,7 +220,7 @@ class _Ground:
         return sorted(near, key=lambda k: (abs(k - low) > 1, abs(self.xs[k] - self.xs[low])))
 
     def _vertex(self, low: int, through: list[int], sides: list[int]) -> tuple[float, float]:
-        """The lowest point, in the gaps at its sides, of the polynomial through some samples; and its depth."""
+        """The lowest point within `sides` of the polynomial through some samples, and its depth."""
         x, left, right = self.xs[low], self.xs[sides[0]], self.xs[sides[-1] + 1]
         powers = np.vander((self.xs[through] - x) / (right - left))
         try:

@@ -89,7 +89,7 @@ class _Hunt:
     def _zoom(self, width: int) -> Floats:
         """The middles of the `width` steepest gaps, and of as many where the curvature changes most.
 
-        A weak cusp on a slope is not the steepest place until one is close to it, but it breaks the curvature at once.
+        A weak cusp on a slope looks steep only from close by, but it breaks the curvature from afar.
         """
         if len(self.xs) < 3:
             return np.empty(0)
@@ -109,7 +109,7 @@ class _Hunt:
         return middles[np.union1d(*chosen)]
 
     def _blur(self) -> float:
-        """The function may round its argument, as in `3*x - 1`, and so see two points as this much further apart."""
+        """By rounding its argument, as in `3*x - 1`, the function may move two points this far apart."""
         return 4 * max(EPS, self.objective.resolution) * float(max(-self.xs[0], self.xs[-1]))
 
     def _slack(self) -> Floats:

@@ -101,7 +101,7 @@ def _narrowed(bracket: Bracket, claim: Bracket) -> Bracket:
 
 
 def _check_tail(survey: Survey, known: list[Bracket]) -> list[Bracket]:
-    """Test each claim against the costs alone, and then against the later claims. Returns `known`, narrowed."""
+    """Test each claim against the costs alone, then against later claims too. Returns `known`, narrowed."""
     claims = [_claimed(survey, period) for period in range(len(known))]
     for believed, basis in ((None, "the costs that follow"), (claims, "the costs and the tails that follow")):
         for period, (claim, proved) in enumerate(
@@ -109,9 +109,9 @@ def _check_tail(survey: Survey, known: list[Bracket]) -> list[Bracket]:
         ):
             for place in _apart(claim, proved)[:1].tolist():
                 fault = (
-                    f"tail is broken: tail({survey.layers[period].states[place]!r}, {period}) puts the best cost "
-                    f"between {claim.low[place]:.9g} and {claim.high[place]:.9g}, but {basis} put it between "
-                    f"{proved.low[place]:.9g} and {proved.high[place]:.9g}. It is valued at the end of that period."
+                    f"tail is broken: tail({survey.layers[period].states[place]!r}, {period}) claims "
+                    f"{claim.low[place]:.9g} to {claim.high[place]:.9g}, but {basis} give "
+                    f"{proved.low[place]:.9g} to {proved.high[place]:.9g}, valued at the end of that period."
                 )
                 raise survey.broken("tail", fault, period, place)
     return list(map(_narrowed, known, claims))
@@ -140,8 +140,9 @@ def _check_dominance(
                 lead = leads[row, column]
                 loss = f"costs at least {lead:.6g} more" if lead < math.inf else "is a dead end"
                 fault = (
-                    f"dominates is broken: dominates({states[a]!r}, {states[b]!r}, {period}) is true, but the best "
-                    f"future from the first state {loss}. The second is reached by {survey.history(period, b)!r}."
+                    f"dominates is broken: dominates({states[a]!r}, {states[b]!r}, {period}) is true, but the "
+                    f"best future from the first state {loss}. The second is reached by "
+                    f"{survey.history(period, b)!r}."
                 )
                 raise survey.broken("dominates", fault, period, a)
 

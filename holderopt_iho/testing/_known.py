@@ -23,7 +23,7 @@ class KnownProblem(Problem):
         return Solution(self.step, self.rate, self.last_period)
 
     def costs(self, state: int = 0, period: int = 1) -> dict[int, Exact]:
-        """For each allowed decision, the best total cost that starts with it, valued at the start of `period`."""
+        """The best total cost that starts with each allowed decision, valued at the start of `period`."""
         return self._solution.by_decision(state, period)
 
     @property

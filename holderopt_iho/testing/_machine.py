@@ -22,7 +22,7 @@ _Edge = tuple[Fraction, _Node]
 class Machine:
     """A `step`. Period 1 uses the first table; after the last they repeat from `tables[loop]`.
 
-    The costs of period n are multiplied by `(1 + growth)**n`, which is a power of two, so that they are exact.
+    The costs of period n are multiplied by `(1 + growth)**n`, a power of two, so they stay exact.
     """
 
     tables: tuple[Table, ...]

@@ -10,6 +10,7 @@ from holderopt_iho.testing._known import Dominance, KnownProblem, Tail
 from holderopt_iho.testing._machine import Entry, Machine, Solution, Table
 
 RATES = st.sampled_from([1.0, 0.5, 3.0, 0.25, 0.1, 0.01])
+SOMETIMES = st.sampled_from([False, False, True])
 SLACKS = st.sampled_from([0.0, 1.0, 20.0, math.inf])
 
 
@@ -25,9 +26,9 @@ def problems(
 ) -> st.SearchStrategy[KnownProblem]:
     """Small nonstationary machines, solved in exact arithmetic.
 
-    Draws have ties, near ties, forbidden decisions, negative costs, growth, and costs near 1e9. Each has a true
-    `cost_bound` and at least one feasible strategy. A switch is True for always, False for never, and None for
-    sometimes.
+    Draws have ties, near ties, forbidden decisions, negative costs, growth, and costs near 1e9. Each has a
+    true `cost_bound` and at least one feasible strategy. A switch is True for always, False for never, and
+    None for sometimes.
 
     Args:
         decisions: How many there are, or a strategy for that; by default 2 to 4.
@@ -51,7 +52,7 @@ def problems(
 
 
 def _switch(setting: bool | None) -> st.SearchStrategy[bool]:
-    return st.sampled_from([False, False, True]) if setting is None else st.just(bool(setting))
+    return SOMETIMES if setting is None else st.just(bool(setting))
 
 
 @st.composite
@@ -85,7 +86,7 @@ def _problems(
         machine,
         0,
         rate=rate,
-        cost_bound=draw(st.sampled_from([(min(costs), max(costs)), max(map(abs, costs))])),
+        cost_bound=max(map(abs, costs)) if draw(SOMETIMES) else (min(costs), max(costs)),
         growth=growth,
         forecast=known,
         last_period=last,
@@ -110,7 +111,7 @@ def _machine(draw: st.DrawFn, count: int, growth: float, dead_ends: bool) -> Mac
         for state, row in enumerate(rows):
             if state == safe[phase]:
                 row[draw(st.integers(0, count - 1))] = safe[phase + 1], draw(allowed)[1]
-            elif dead_ends and draw(_switch(None)):
+            elif dead_ends and draw(SOMETIMES):
                 row[:] = [None] * count
             elif not any(row):
                 row[0] = draw(allowed)

@@ -27,7 +27,7 @@ class BrokenClaim(ValueError):
     """A problem does not do what it says.
 
     Attributes:
-        claim: `"cost_bound"`, `"tail"`, `"dominates"`, `"dead_ends"`, or `"step"` for an impure or malformed step.
+        claim: `"cost_bound"`, `"tail"`, `"dominates"`, `"dead_ends"`, or `"step"` if that is impure or fails.
         history: The decisions, from period 1, that lead to the fault.
     """
 
@@ -133,10 +133,11 @@ class Survey:
             one, other = ({move[0]: move[1:] for move in moves} for moves in (before, after))
             for decision, name in enumerate(self.problem.decisions):
                 if not _alike(one.get(decision), other.get(decision)):
+                    state = self.layers[period - 1].states[place]
                     fault = (
-                        f"step is impure: step({self.layers[period - 1].states[place]!r}, {name!r}, {period}) gave "
-                        f"{one.get(decision)!r}, and then {other.get(decision)!r}. It may depend on nothing but its "
-                        "arguments, and equal states must have the same future."
+                        f"step is impure: step({state!r}, {name!r}, {period}) gave {one.get(decision)!r}, "
+                        f"and then {other.get(decision)!r}. It may depend on nothing but its arguments, and "
+                        "equal states must have the same future."
                     )
                     raise self.broken("step", fault, period - 1, place, name)
 
@@ -145,7 +146,7 @@ class Survey:
         if not self.problem.dead_ends and not all(found):
             place = places[found.index([])]
             fault = (
-                f"There is a dead end: no decision is allowed in period {period} from state {states[place]!r}. "
+                f"State {states[place]!r} is a dead end: no decision is allowed in period {period}. "
                 "Allow one, or declare dead_ends=True."
             )
             raise self.broken("dead_ends", fault, period - 1, place)
@@ -155,8 +156,9 @@ class Survey:
                 if not low <= cost <= high:
                     name = self.problem.decisions[decision]
                     fault = (
-                        f"cost_bound is broken: in period {period}, from state {states[place]!r}, decision {name!r} "
-                        f"costs {cost!r}, outside {low:.12g} to {high:.12g}. Widen cost_bound, or raise growth."
+                        f"cost_bound is broken: in period {period}, from state {states[place]!r}, decision "
+                        f"{name!r} costs {cost!r}, outside {low:.12g} to {high:.12g}. Widen cost_bound, or "
+                        "raise growth."
                     )
                     raise self.broken("cost_bound", fault, period - 1, place, name)
 
@@ -187,6 +189,5 @@ def _alike(one: tuple[Any, float] | None, other: tuple[Any, float] | None) -> bo
 def _same_state(a: Any, b: Any) -> bool:
     if isinstance(a, tuple) and isinstance(b, tuple):
         return len(a) == len(b) and all(map(_same_state, a, b))
-    return bool(a == b) or (
-        type(a) is type(b) and type(a).__eq__ is object.__eq__ and not isinstance(a, Enum)
-    )
+    by_identity = not any("__eq__" in vars(kind) for kind in type(a).__mro__[:-1])
+    return bool(a == b) or (by_identity and type(a) is type(b) and not isinstance(a, Enum))

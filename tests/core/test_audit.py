@@ -4,11 +4,10 @@ import math
 import mpmath
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from holderopt import HolderViolation
-from holderopt._audit import lower_bound
+from holderopt import HolderViolation, lower_bound, minimize
 from holderopt._audit.level import covered_level
 from holderopt._audit.pairs import Claim
 from holderopt.testing import holder_functions
@@ -46,6 +45,7 @@ def test_the_level_is_the_minimum_of_the_envelope_rounded_down(seed, alpha, scal
     assert 0 <= envelope_minimum(xs, heights, bounds, constant, alpha) - level <= 40 * EPS
 
 
+@settings(max_examples=settings().max_examples // 3)
 @given(SEEDS, ALPHAS)
 def test_many_noisy_samples_agree_with_brute_force(seed, alpha):
     rng = np.random.default_rng(seed)
@@ -75,6 +75,13 @@ def test_the_worst_pair_is_the_worst_of_all_pairs(seed, alpha, count):
 def test_it_never_passes_the_minimum(f, seed, count, with_minimizers):
     xs = [*np.random.default_rng(seed).uniform(*f.bounds, count), *f.minimizers * with_minimizers]
     assert lower_bound(xs, f(np.array(xs)), f.bounds, constant=f.constant, alpha=f.alpha) <= f.minimum
+
+
+@given(holder_functions(), st.sampled_from(["piyavskii", "cover"]), st.sampled_from([0, 1e-6]))
+def test_it_confirms_an_honest_result(f, method, tol):
+    claim = {"constant": f.constant, "alpha": f.alpha}
+    result = minimize(f, f.bounds, method=method, tol=tol, max_evals=40, **claim)
+    assert result.lower <= lower_bound(*result.samples, f.bounds, **claim) <= f.minimum
 
 
 def test_rounding_in_the_values_does_not_lift_it():

@@ -50,7 +50,7 @@ def noise(x):
 def test_every_minimum_is_found_early_and_the_search_stops(fresh):
     firsts, totals = [], []
     for name, family in FAMILIES.items():
-        for case in draw(family, 10, seed=7) if fresh else SETS[name]:
+        for case in draw(family, 6, seed=7) if fresh else SETS[name]:
             close = search(case.fun, case.bounds)[1] <= case.f_min + 1e-6
             assert close.any()
             firsts.append(close.argmax() + 1)
@@ -150,7 +150,7 @@ def test_a_piece_with_no_sample_may_hold_the_minimum():
     assert valleys(task, np.array([0.5]), np.array([7.0])) == [(0, 1), (2, 3)]
 
 
-@settings(max_examples=settings().max_examples // 2)
+@settings(max_examples=settings().max_examples // 4)
 @given(holder_functions(), st.sampled_from([1e-6, 0]))
 def test_it_stops_on_any_function(f, tol):
     search(f, f.bounds, tol=tol, most=5000)

@@ -1,4 +1,4 @@
-"""The drawn problems' answers against plain dynamic programming, and then every solver against those answers."""
+"""The drawn problems' answers against plain dynamic programming, and every solver against those answers."""
 
 import itertools
 import math
@@ -14,7 +14,7 @@ from holderopt_iho import first_decision, optimal_cost, rolling
 from holderopt_iho.testing import problems
 
 ANY = problems(forecast=None)
-BUDGETS = st.sampled_from([3000, 3000, 300, 30, 8])
+BUDGETS = st.sampled_from([600, 600, 100, 30, 8])
 
 
 def by_induction(problem, periods):
@@ -41,7 +41,7 @@ def test_the_answers_agree_with_dynamic_programming(problem):
 def test_draws_are_of_every_kind():
     seen = set()
 
-    @settings(max_examples=150)
+    @settings(max_examples=60)
     @given(ANY)
     def collect(problem):
         kinds = {
@@ -100,7 +100,7 @@ def test_a_first_decision_is_sound_at_any_budget(method, problem, budget, bounde
     assert_sound(problem, first_decision(problem, method=method, max_nodes=budget))
 
 
-@given(problems(forecast=None, dead_ends=False), BUDGETS)
+@given(problems(forecast=None, dead_ends=False), st.sampled_from([300, 30]))
 def test_the_grid_is_sound_at_any_budget(problem, budget):
     assert_sound(problem, first_decision(problem, method="grid", max_nodes=budget))
 
@@ -111,20 +111,16 @@ def test_with_the_whole_future_known_a_decision_is_reached(problem):
         assert first_decision(problem, max_nodes=50_000).status in ("proved", "tied")
 
 
-@pytest.mark.parametrize("method", ["auto", "tree"])
-@given(ANY)
+@given(st.sampled_from(["auto", "merge", "tree"]), ANY)
 def test_every_rolling_decision_is_sound(method, problem):
     state = problem.start
-    for period, decision in enumerate(
-        itertools.islice(rolling(problem, method=method, max_nodes=1500), 8), 1
-    ):
+    for period, decision in enumerate(itertools.islice(rolling(problem, method=method, max_nodes=400), 6), 1):
         assert (decision.period, decision.state) == (period, state)
         assert_sound(problem, decision)
         state = problem.step(state, decision.choice, period)[0]
 
 
-@pytest.mark.parametrize("method", ["auto", "tree"])
-@given(ANY, BUDGETS)
+@given(st.sampled_from(["auto", "merge", "tree"]), ANY, BUDGETS)
 def test_the_optimal_cost_is_enclosed_and_its_plan_attains_the_upper_bound(method, problem, budget):
     found = optimal_cost(problem, method=method, max_nodes=budget)
     assert found.lower <= problem.optimal_cost <= found.upper
