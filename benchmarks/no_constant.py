@@ -17,7 +17,7 @@ MISS = 1e-3
 
 
 def needles(count=40):
-    """Two sines with a narrow well at a random place. Its minimum comes from a local search inside the well."""
+    """Two sines with a narrow well at a random place. A local search in the well gives the minimum."""
     centres = np.random.default_rng(0).uniform(0.5, 9.5, count)
     for centre, width in zip(centres.tolist(), np.geomspace(1e-4, 1e-2, count).tolist(), strict=True):
         expr = f"sin(x) + sin(10*x/3) - 5*exp(-((x - {centre})/{width})**2)"

@@ -1,4 +1,4 @@
-"""Other global optimisers, each with its defaults, as a function from a case to the least value that it finds."""
+"""Other global optimisers, with their defaults. Each maps a case to the least value that it finds."""
 
 import importlib.util
 import warnings
@@ -47,7 +47,7 @@ def dlib_lipo(case):
 
 
 def maingo(case):
-    """MAiNGO proves too, but needs the formula in its own functions. It has no `where`, so that gives None."""
+    """MAiNGO proves too, from the formula in its own functions. It has no `where`, so that gives None."""
     import maingopy
 
     if "where" in case.expr:

@@ -20,8 +20,8 @@ def check_calls(formula: Formula, mesh: Mesh, enclosure: Interval, error: float)
     if stray := _stray(formula.unchecked, mesh, enclosure, rounding, error):
         x, value, expected = stray
         raise cannot_enclose(
-            f"a function that gives {value!r} at x = {x!r} when its traced steps give {expected:.15g}: it may be "
-            "random, keep state, or treat a stand-in for x differently from a float"
+            f"a function that gives {value!r} at x = {x!r} when its traced steps give {expected:.15g}: "
+            "it may be random, keep state, or treat a stand-in for x differently from a float"
         )
     formula.unchecked.clear()
 

@@ -1,4 +1,4 @@
-"""Arrays of tracers, such as `a * np.sin(k * x)` for arrays of parameters. Each element is traced on its own."""
+"""Arrays of tracers, as in `a * np.sin(k * x)`. Each element is traced on its own."""
 
 import functools
 from typing import Any
@@ -12,7 +12,7 @@ _NUMERIC_IDENTITY = (np.add, np.multiply)
 
 
 class TracedArray(np.ndarray[Any, Any]):
-    """An array of objects. Unlike a plain one, it compares and chooses without asking each element for a bool."""
+    """An array of objects that compares and chooses without asking each element for a bool."""
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *operands: Any, **options: Any) -> Any:
         return map_ufunc(ufunc, method, operands, options)

@@ -18,8 +18,8 @@ class Spent(Exception):
 
 def cannot_enclose(obstacle: str) -> CannotEnclose:
     return CannotEnclose(
-        f"Interval arithmetic cannot follow {obstacle}. For a proof, write the function with NumPy operations "
-        "on x alone (np.sin for math.sin, np.floor for int), or give `constant`."
+        f"Interval arithmetic cannot follow {obstacle}. For a proof, write the function with NumPy "
+        "operations on x alone (np.sin for math.sin, np.floor for int), or give `constant`."
     )
 
 

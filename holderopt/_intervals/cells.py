@@ -1,7 +1,7 @@
-"""Subintervals with their bounds, and what they say of a minimum: its regions, and the floor under the graph."""
+"""Subintervals with their bounds, and what they show: the regions, and a floor under the graph."""
 
 from dataclasses import dataclass
-from typing import NamedTuple, Self
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,8 +27,8 @@ class Cells(NamedTuple):
     doubt: Mask
     blurred: Mask
 
-    def take(self, indices: NDArray[np.intp]) -> Self:
-        return self._make([column[indices] for column in self])
+    def take(self, indices: NDArray[np.intp]) -> "Cells":
+        return Cells(*[column[indices] for column in self])
 
     @property
     def floor(self) -> Floats:

@@ -1,4 +1,4 @@
-"""The user's function as one formula, found by tracing each path through its branches that some x can take."""
+"""The user's function as one formula, found by tracing each path that some x can take through it."""
 
 import math
 
@@ -7,7 +7,6 @@ import numpy as np
 from holderopt._errors import not_finite
 from holderopt._intervals.calls import Calls, cannot_enclose
 from holderopt._intervals.inspection import asks_for_type
-from holderopt._intervals.interval import Interval
 from holderopt._intervals.mesh import Mesh
 from holderopt._intervals.operations import WHERE
 from holderopt._intervals.rounding import Mask
@@ -24,8 +23,8 @@ _UNSTEADY = "a function that does not always do the same with the same x"
 class Formula:
     """A tree of paths, joined by `where` into one `program`.
 
-    A path that is not yet traced, or whose trace failed, counts as undefined. No proof can pass over an undefined
-    place, so the search keeps dividing there until the path is traced, ruled out, or shown to be an obstacle.
+    A path that is not yet traced, or whose trace failed, counts as undefined. No proof can pass over an
+    undefined place, so the search goes on there until the path is traced, ruled out, or found to be barred.
 
     Attributes:
         unchecked: The real values that have yet to be compared with their enclosures.
@@ -148,7 +147,7 @@ class Formula:
 
     def _witnesses(self, mesh: Mesh, thorough: bool) -> dict[Path, float]:
         """For each untraced path that the mesh may take, a point in the midst of those that may."""
-        conditions: list[Interval] = enclose(self.tape.program(self._forks.values()), mesh)
+        conditions = enclose(self.tape.program(self._forks.values()), mesh)
         count = len(mesh.points)
         reach: dict[Path, Mask] = {(): np.concatenate((np.ones(count, bool), mesh.inside & thorough))}
         for path, condition in zip(self._forks, conditions, strict=True):

@@ -49,19 +49,22 @@ def asks_for_type(fun: object) -> bool:
 
     A tracer can pass `isinstance(x, float)`, but it can neither pass `type(x) is float` nor notice the test.
     """
-    waiting, seen = [fun], set()
+    waiting, seen = [_unwrapped(fun)], set()
     while waiting:
-        function = _unwrapped(waiting.pop())
-        if not isinstance(function, FunctionType) or function in seen or _is_library(function.__globals__):
+        function = waiting.pop()
+        if type(function) is not FunctionType or function in seen or _is_library(function.__globals__):
             continue
         seen.add(function)
-        waiting += _captured(function)
-        for code in _codes(function.__code__):
+        namespace, codes = function.__globals__, [function.__code__]
+        for code in codes:
             if "type" in code.co_names and _loads_type(code):
                 return True
-            for named in map(function.__globals__.get, code.co_names):
-                if type(named) is FunctionType and named.__globals__ is function.__globals__:
+            codes += [constant for constant in code.co_consts if type(constant) is CodeType]
+            for named in map(namespace.get, code.co_names):
+                if type(named) is FunctionType and named.__globals__ is namespace:
                     waiting.append(named)
+        if function.__closure__:
+            waiting += map(_unwrapped, _captured(function))
     return False
 
 
@@ -71,13 +74,6 @@ def _unwrapped(fun: object) -> object:
     if isinstance(fun, functools.partial):
         return _unwrapped(fun.func)
     return fun.__func__ if inspect.ismethod(fun) else type(fun).__call__
-
-
-def _codes(code: CodeType) -> Iterator[CodeType]:
-    yield code
-    for constant in code.co_consts:
-        if type(constant) is CodeType:
-            yield from _codes(constant)
 
 
 def _loads_type(code: CodeType) -> bool:

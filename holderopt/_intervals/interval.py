@@ -13,8 +13,8 @@ from holderopt._intervals.rounding import DOWN, NOUGHT, ROUNDING, UP, Ends, Mask
 class Interval:
     """Holds every real number from `lo` to `hi`.
 
-    An end may be infinite, but `lo` is never +inf, `hi` is never -inf, and neither is NaN. Each operation holds
-    its true result for every choice of operands at which it is defined.
+    An end may be infinite, but `lo` is never +inf, `hi` is never -inf, and neither is NaN. Each operation
+    holds its true result for every choice of operands at which it is defined.
     """
 
     __slots__ = ("hi", "lo")

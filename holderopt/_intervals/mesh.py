@@ -10,6 +10,7 @@ from holderopt._intervals.interval import Interval
 from holderopt._intervals.rounding import Mask
 from holderopt._result import Floats
 
+_NO_POINT = np.array([np.nan])
 _TOWARD_ZERO = 64.0 ** -np.arange(1, 33)
 
 
@@ -29,9 +30,9 @@ class Mesh:
     def __init__(self, left: Floats, right: Floats, parts: int, cuts: Sequence[float] = ()) -> None:
         points = np.concatenate((even_cuts(left, right, parts)[:-1].ravel(), right, cuts))
         points.sort()
-        if np.count_nonzero(repeated := points[1:] == points[:-1]):
-            points = np.concatenate((points[:1], points[1:][~repeated], left[left == right]))
-            points.sort()
+        points = points[points != np.concatenate((points[1:], _NO_POINT))]
+        if np.count_nonzero(single := left == right):
+            points = np.sort(np.append(points, left[single]))
         self.points, self.left, self.right = points, points[:-1], points[1:]
         self.parents: NDArray[np.intp] = left[1:].searchsorted(self.left, "right")
         self.inside: Mask = (self.right <= right[self.parents]) & (self.left >= left[self.parents])

@@ -24,8 +24,8 @@ class Operation:
     Attributes:
         plain: The step on floats. A NaN that goes in comes out.
         value: The step on intervals.
-        slope: Encloses `(f(x) - f(y)) / (x - y)` for all x and y in a cell, given the result, the operands and
-            the operands' slopes. It is the whole line where the result may jump.
+        slope: Encloses `(f(x) - f(y)) / (x - y)` for all x and y in a cell, given the result, the operands
+            and the operands' slopes. It is the whole line where the result may jump.
         domain: The closed interval in which the only operand must lie, if any.
         pole: Where the step may be infinite or undefined, given the operands.
         jumps: Whether the result moves in steps.
@@ -139,7 +139,7 @@ def _erf(u: Ends) -> Ends:
 
 _ERF_SCALE = TWO / elementary.sqrt(elementary.widened(np.float64(math.pi), np.float64(math.pi)))
 
-UNARY = {
+UNARY: dict[str, Operation] = {
     "negative": NEGATIVE,
     "absolute": ABSOLUTE,
     "fabs": ABSOLUTE,

@@ -1,4 +1,4 @@
-"""Finding the bottom of a valley in plain floats. It proves nothing, but a good incumbent saves whole rounds."""
+"""Finding a valley's bottom in plain floats. It proves nothing, but a good incumbent saves rounds."""
 
 import math
 from collections.abc import Callable
@@ -22,7 +22,7 @@ class Valley(NamedTuple):
 
     @classmethod
     def around(cls, xs: Floats, values: Floats, index: int, reach: int) -> Self | None:
-        """The valley at one of some rising points, with `reach` of them on either side; None if they coincide."""
+        """The valley at one of some rising points, `reach` of them wide each way; None if they coincide."""
         start = min(max(index - 1, 0), len(xs) - 3)
         points = list(zip(values[start : start + 3].tolist(), xs[start : start + 3].tolist(), strict=True))
         if not (points[0][1] < points[1][1] < points[2][1] and math.isfinite(values.item(index))):

@@ -97,7 +97,7 @@ def _extreme(pick: np.ufunc, a: Ends, b: Ends, c: Ends, d: Ends) -> Ends:
 
 
 def _direct(result: Ends, lost: Ends, toward: Ends) -> Ends:
-    """Round a result whose true value lies on the side of it that the sign of `lost` gives; NaN if unknown."""
+    """Round a result, given a number with the sign of `truth - result`, or NaN if that is unknown."""
     safe = lost <= 0 if toward is UP else lost >= 0
     return np.where(safe, result, np.nextafter(result, toward))
 

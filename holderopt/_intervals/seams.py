@@ -1,4 +1,4 @@
-"""The last word on cells too narrow to cut: is this a pole, or a seam where one branch gives way to another?"""
+"""The last word on a cell too narrow to cut: is it a pole, or a seam between two branches?"""
 
 import numpy as np
 
@@ -16,20 +16,19 @@ _NEGLIGIBLE = 1e-9
 def bridge(formula: Formula, cells: Cells, narrow: Mask, switching: Mask, ends: Interval) -> None:
     """Settle the `narrow` cells in place, or raise the error for a pole.
 
-    An enclosure over a seam mixes both branches, and takes in the very place that a guard such as `x > 0` keeps
-    out. The function cannot be called in there, so it is bounded by its values at the `ends`, widened by its
-    drift just outside. That drift must die away toward the seam, as it does for `x * log(x)` and not for `log(x)`.
+    An enclosure over a seam mixes both branches, and takes in the very place that a guard such as `x > 0`
+    keeps out. So the seam is bounded by the values at its `ends`, widened by the drift just outside. That
+    drift must die away toward the seam, as it does for `x * log(x)` and does not for `log(x)`.
     """
     poles = narrow & cells.doubt & ~switching
     seams = np.flatnonzero(narrow & switching)
     if len(seams):
         left, right = cells.left[seams], cells.right[seams]
-        drifts, growing = zip(
-            _drift(formula, left, left - right), _drift(formula, right, right - left), strict=True
-        )
+        drift_left, grows_left = _drift(formula, left, left - right)
+        drift_right, grows_right = _drift(formula, right, right - left)
         unbounded = Interval(cells.low[seams], cells.high[seams]).unbounded()
-        poles[seams] = unbounded & (growing[0] | growing[1] | ends.unbounded()[seams])
-        margin = 4 * np.maximum(*drifts)
+        poles[seams] = unbounded & (grows_left | grows_right | ends.unbounded()[seams])
+        margin = 4 * np.maximum(drift_left, drift_right)
         cells.low[seams] = np.maximum(cells.low[seams], ends.lo[seams] - margin)
         cells.high[seams] = np.minimum(cells.high[seams], ends.hi[seams] + margin)
         cells.doubt[seams] = False

@@ -16,10 +16,10 @@ from holderopt._intervals.rounding import Mask
 from holderopt._intervals.sweep import Effort, Sweep, spread
 from holderopt._task import Task
 
-_FIRST_CELLS, _LATER_CELLS, _MOST_PARTS = 32, 128, 32
+_FIRST_CELLS, _LATER_CELLS, _MOST_PARTS = 16, 128, 32
 _SCOUTED_POINTS = 128
 _SPOT_CHECKS = (0.0, 0.23, 1.0)
-_GAIN_WORTH_A_CALL = 1e-6
+_GAIN_WORTH_A_CALL = 1e-5
 
 
 class Survey:
@@ -95,12 +95,8 @@ class Survey:
         (output,) = formula.program.outputs
         raw = spread(sweep.values[output], mesh)
         value = raw if self._task.sign > 0 else -raw
-        points, cells = value[mesh.at_points], _cells(mesh, value, effort, parents)
-        if parents is None or np.count_nonzero(parents.doubt):
-            doubt = self._doubt(mesh, value, sweep.doubts.get(output))
-            if parents is not None:
-                doubt &= parents.doubt[mesh.parents]
-            cells.doubt[doubt] = True
+        points = value[mesh.at_points]
+        cells = _cells(mesh, value, self._doubt(mesh, value, sweep.doubts.get(output)), effort, parents)
         if effort is Effort.SHARP:
             self._settle_narrowest(cells, mesh, value, sweep.switching)
         for fraction in spot_checks:
@@ -146,12 +142,13 @@ def _parts(parents: int, cells: int, least: int) -> int:
     return min(max(1 << (cells // parents).bit_length() >> 1, least), _MOST_PARTS)
 
 
-def _cells(mesh: Mesh, value: Interval, effort: Effort, parents: Cells | None) -> Cells:
-    """The mesh's cells, each bounded at least as well as its parent, and none yet marked as in doubt."""
+def _cells(mesh: Mesh, value: Interval, doubt: Mask, effort: Effort, parents: Cells | None) -> Cells:
+    """The mesh's cells. What was proved of a parent holds for its parts."""
     low, high = value.lo[mesh.at_cells], value.hi[mesh.at_cells]
     if parents is not None:
         low, high = np.maximum(low, parents.low[mesh.parents]), np.minimum(high, parents.high[mesh.parents])
-    doubt, blurred = np.zeros(len(low), bool), np.zeros(len(low), bool)
+        doubt = doubt & parents.doubt[mesh.parents]
+    blurred = np.zeros(len(low), bool)
     if effort:
         width = value.hi - value.lo
         rounding = np.minimum(width[mesh.at_lefts], width[mesh.at_rights])

@@ -7,10 +7,10 @@ from enum import IntEnum
 
 import numpy as np
 
-from holderopt._intervals.interval import ONE, WHOLE, ZERO, Interval
+from holderopt._intervals.interval import ONE, ZERO, Interval
 from holderopt._intervals.mesh import Mesh
 from holderopt._intervals.operations import DIVIDE, WHERE, Operation
-from holderopt._intervals.rounding import QUICK, ROUNDING, SHARP, Ends, Mask
+from holderopt._intervals.rounding import QUICK, ROUNDING, SHARP, UP, Ends, Mask
 from holderopt._intervals.tape import Program, X
 
 _ROUNDINGS_FORGIVEN = 8
@@ -47,13 +47,13 @@ class Sweep:
     ) -> None:
         self._mesh, self._effort, self._speck = mesh, effort, speck
         self._sharp = effort is Effort.SHARP
-        self.values = {node: Interval.of(number) for node, number in program.constants.items()}
-        self.doubts: dict[int, Mask] = {
-            node: np.True_ for node, value in self.values.items() if value is WHOLE
-        }
+        self.values, self._slopes = {X: mesh.x}, {X: ONE}
+        self.doubts: dict[int, Mask] = {}
         self.switching: Mask = np.False_
-        self._slopes = dict.fromkeys(program.constants, ZERO)
-        self.values[X], self._slopes[X] = mesh.x, ONE
+        for node, number in program.constants.items():
+            self.values[node], self._slopes[node] = Interval.of(number), ZERO
+            if number != number:
+                self.doubts[node] = np.True_
         token = ROUNDING.set(SHARP if self._sharp else QUICK)
         try:
             self._run(program, pause)
@@ -79,30 +79,30 @@ class Sweep:
     def _step(self, node: int, operation: Operation, operands: tuple[int, ...]) -> None:
         values = [self.values[operand] for operand in operands]
         doubts = self._inherited_doubts(operation, operands) if self.doubts else []
-        rough = None
+        rough: list[Mask] = []  # Where the step has no slope.
         if operation.pole is not None:
-            rough = operation.pole(*values)
-            doubts.append(rough)
+            rough.append(operation.pole(*values))
+            doubts.append(rough[-1])
         if operation.domain is not None:
             outside = (values[0].lo < operation.domain[0]) | (values[0].hi > operation.domain[1])
             if np.count_nonzero(outside):
+                rough.append(outside)
                 doubts.append(outside & ~self._forgiven(values[0]) if self._sharp else outside)
-                rough = outside if rough is None else rough | outside
                 values = [values[0].clipped(*operation.domain)]
         if doubts and np.count_nonzero(doubt := functools.reduce(operator.or_, doubts)):
             self.doubts[node] = doubt
-        value = operation.value(*values)
-        if self._effort:
-            slopes = [self._slopes[operand] for operand in operands]
-            slope = operation.slope(value, *values, *slopes)
-            slope = self._slopes[node] = slope if rough is None else slope.unless(rough)
-            if self._sharp:
-                if operation is DIVIDE and np.count_nonzero(rough):
-                    value = self._through_zero(value, values, slopes)
-                if operation.jumps:
-                    self.switching = self.switching | (value.lo != value.hi)
-                value = self._tightened(value, slope)
-        self.values[node] = value
+        value = self.values[node] = operation.value(*values)
+        if not self._effort:
+            return
+        slopes = [self._slopes[operand] for operand in operands]
+        slope = functools.reduce(Interval.unless, rough, operation.slope(value, *values, *slopes))
+        self._slopes[node] = slope
+        if self._sharp:
+            if operation is DIVIDE and np.count_nonzero(rough[0]):
+                value = self._through_zero(value, values, slopes)
+            if operation.jumps:
+                self.switching = self.switching | (value.lo != value.hi)
+            self.values[node] = self._tightened(value, slope)
 
     def _inherited_doubts(self, operation: Operation, operands: tuple[int, ...]) -> list[Mask]:
         """An undefined operand spoils a step, unless it is a branch that is surely not taken."""
@@ -121,9 +121,7 @@ class Sweep:
         width = _filled(operand.hi - operand.lo, mesh)
         rounding = np.minimum(width[mesh.at_lefts], width[mesh.at_rights])
         flat = (width[mesh.at_cells] <= _ROUNDINGS_FORGIVEN * rounding) & (rounding < np.inf)
-        return np.concatenate(
-            (np.zeros(len(mesh.points), bool), flat | mesh.slivers | mesh.within(self._speck))
-        )
+        return np.append(np.zeros(len(mesh.points), bool), flat | mesh.slivers | mesh.within(self._speck))
 
     def _tightened(self, value: Interval, slope: Interval) -> Interval:
         """Across a cell a function departs from its value at either end by at most its slope times the width.
@@ -133,7 +131,7 @@ class Sweep:
         if not value.lo.ndim:
             return value
         mesh, slope = self._mesh, slope[self._mesh.at_cells]
-        width = ROUNDING.get().difference(mesh.right, mesh.left, WHOLE.hi)
+        width = ROUNDING.get().difference(mesh.right, mesh.left, UP)
         change = slope * Interval(np.zeros_like(width), width)
         from_ends = (value[mesh.at_lefts] + change).meet(value[mesh.at_rights] - change)
         return self._narrowed(value, from_ends)
@@ -144,9 +142,8 @@ class Sweep:
         u, v = (spread(value, mesh) for value in values)
         vanish = (u.lo == 0) & (u.hi == 0) & (v.lo == 0) & (v.hi == 0)
         ratio = slopes[0][mesh.at_cells] / slopes[1][mesh.at_cells]
-        return self._narrowed(
-            spread(quotient, mesh), ratio.unless(~(vanish[mesh.at_lefts] | vanish[mesh.at_rights]))
-        )
+        applies = vanish[mesh.at_lefts] | vanish[mesh.at_rights]
+        return self._narrowed(spread(quotient, mesh), ratio.unless(~applies))
 
     def _narrowed(self, value: Interval, cells: Interval) -> Interval:
         points, cells = value[self._mesh.at_points], cells.meet(value[self._mesh.at_cells])

@@ -35,7 +35,7 @@ class Program(NamedTuple):
 
 
 class Tape:
-    """Numbers x, each constant and each step as a node. Equal ones share a node, so none is worked out twice."""
+    """Gives x, each constant and each step a node. Equal ones share it, so none is worked out twice."""
 
     def __init__(self) -> None:
         self.constants: dict[int, float] = {}
@@ -44,7 +44,7 @@ class Tape:
 
     def constant(self, number: float) -> int:
         node = self._nodes.setdefault(number if number == number else math.nan, len(self._nodes))
-        self.constants[node] = number
+        self.constants[node] = number + 0.0  # The two zeros share a node.
         return node
 
     def record(self, operation: Operation, operands: tuple[int, ...]) -> int:
@@ -54,7 +54,7 @@ class Tape:
         return node
 
     def evaluate(self, node: int, values: dict[int, Any]) -> Any:
-        """A node's value in plain floats. `values` starts as `{X: x}`, and remembers what has been worked out."""
+        """A node's value in plain floats. `values` starts as `{X: x}`, and keeps what is worked out."""
         wanted = [node]
         while wanted:
             next_node = wanted.pop()

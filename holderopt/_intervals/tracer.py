@@ -57,16 +57,15 @@ class Run:
             met = len(self.decisions)
             if met >= MAX_DECISIONS:
                 self.refuse(f"more than {MAX_DECISIONS} decisions on x in one call")
-            self.decisions[condition] = (
-                self._prefix[met] if met < len(self._prefix) else bool(self.value(condition))
-            )
+            way = self._prefix[met] if met < len(self._prefix) else self.value(condition) != 0
+            self.decisions[condition] = way
         return self.decisions[condition]
 
     def lift(self, operand: Any) -> Tracer:
         """The operand as a tracer of this run."""
         kind = type(operand)
         if kind is Tracer and operand.run is self:
-            return operand  # type: ignore[no-any-return]
+            return operand
         if kind is Tracer and not operand.run.ended:
             self.refuse("an optimisation inside the function")
         if kind is not float and kind is not int and not isinstance(operand, numbers.Real | np.bool_):
@@ -79,10 +78,9 @@ def _operator(ufunc: np.ufunc, reflected: bool = False) -> Callable[..., Any]:
     spelling = vocabulary.UFUNCS[ufunc.__name__]
 
     def method(self: Tracer, other: Any) -> Any:
-        if (
-            type(other) in _SCALARS and not self.run.ended
-        ):  # What the ufunc would come to, without the detour.
-            other = self.run.lift(other)
+        run = self.run
+        if type(other) in _SCALARS and not run.ended:  # What the ufunc would come to, but sooner.
+            other = run.lift(other)
             return spelling(other, self) if reflected else spelling(self, other)
         if not isinstance(other, numbers.Number | np.generic | np.ndarray):
             return NotImplemented
@@ -109,7 +107,7 @@ def _conversion(convert: Callable[..., Any], need: str) -> Callable[..., Any]:
 class Tracer:
     """A number that depends on x.
 
-    One that outlives its run, in a log or a cache of the user's, acts as the float that it was at the witness.
+    One that outlives its run, in the user's log or cache, acts as the float that it was at the witness.
     """
 
     __slots__ = ("is_condition", "node", "run")
@@ -139,7 +137,7 @@ class Tracer:
         return self.run.decide(vocabulary.truth(self).node)
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *operands: Any, **options: Any) -> Any:
-        if method != "__call__" or options or any(map(arrays.is_array, operands)):
+        if method != "__call__" or options or (ufunc.nin > 1 and any(map(arrays.is_array, operands))):
             return arrays.map_ufunc(ufunc, method, operands, options)
         run = self.run if not self.run.ended else _live_run(operands)
         if run is None:

@@ -46,7 +46,7 @@ def add(u: Term, v: Term) -> Term:
 
 def multiply(u: Term, v: Term) -> Term:
     if u.is_condition and v.is_condition:
-        return u.apply(MULTIPLY, v).as_condition()
+        return _and(u, v)
     return u.apply(SQUARE) if u.node == v.node else u.apply(MULTIPLY, v)
 
 
@@ -71,7 +71,7 @@ def _variable_power(base: Term, exponent: Term) -> Term:
     general = np.exp(exponent * np.log(base))
     if base.constant is not None and base.constant > 0:
         return general
-    return where(base == 0, where(exponent < 0, math.inf, exponent == 0), general)
+    return where(base == 0, where(exponent < 0, math.nan, exponent == 0), general)
 
 
 def _arctan2(y: Term, x: Term) -> Term:
@@ -116,6 +116,8 @@ def _step(operation: operations.Operation) -> Callable[..., Term]:
 
 
 def _test(comparison: operations.Operation, u: Term, v: Term) -> Term:
+    if u.node == v.node and u.constant is None:  # Intervals would take them for two numbers that may differ.
+        return u > math.inf if comparison is LESS else u <= math.inf
     return u.apply(comparison, v).as_condition()
 
 

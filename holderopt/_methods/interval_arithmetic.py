@@ -14,19 +14,19 @@ from holderopt._intervals.calls import Calls, Spent
 from holderopt._intervals.cells import Staircase, valleys
 from holderopt._intervals.formula import Formula
 from holderopt._intervals.survey import Survey
-from holderopt._result import Floats, Result, Span
+from holderopt._result import Floats, Result, Span, Status
 from holderopt._task import VALLEY_RIM, Finding, Task, conclude
 
 _NAME = "interval-arithmetic"
 
 
 def solve(task: Task, objective: Objective, monitor: Monitor, known: tuple[Floats, Floats]) -> Result:
-    """Raises `CannotEnclose`, with the calls spent and the values learned, if the function cannot be followed."""
+    """If the function cannot be followed, raises `CannotEnclose` with the calls and values so far."""
     calls = Calls(objective, monitor, known)
     proof = Proof(task, calls)
 
     def snapshot() -> Result:
-        return conclude(task, proof.finding(), monitor.halt)
+        return conclude(task, proof.finding(), monitor.halt or Status.BUDGET)
 
     try:
         with np.errstate(all="ignore"):
@@ -38,7 +38,7 @@ def solve(task: Task, objective: Objective, monitor: Monitor, known: tuple[Float
     except CannotEnclose as obstacle:
         obstacle.nfev, obstacle.samples = calls.nfev, calls.samples
         raise
-    return snapshot()
+    return conclude(task, proof.finding(), monitor.halt)
 
 
 class Proof:
@@ -80,7 +80,7 @@ class Proof:
         return Finding(_NAME, x, value, lower, upper, True, regions, calls.samples, calls.nfev, floor)
 
     def _from_cells(self, x: float, value: float) -> tuple[float, float, list[Span]]:
-        """Bounds and regions that hold the formula's true minimum, and the best real value however rounded."""
+        """Bounds and regions that hold the formula's true minimum, and the best real value too."""
         if self._frontier is None:
             return -math.inf, math.inf, list(self._task.pieces)
         lower, upper, spans = value, max(self._frontier.upper, value), [(x, x)]

@@ -7,12 +7,16 @@ import mpmath
 import numpy as np
 from hypothesis import strategies as st
 
+UNDEFINED, HUGE = "undefined", "huge"
+
 
 def _real(function):
     def checked(*operands):
         value = function(*operands)
-        if not isinstance(value, mpmath.mpf) or not abs(value) < 1e300:
+        if not isinstance(value, mpmath.mpf) or not mpmath.isfinite(value):
             raise ArithmeticError
+        if abs(value) > 1e300:
+            raise OverflowError
         return value
 
     return checked
@@ -73,12 +77,14 @@ class Formula:
         return _in_numpy(self.tree, x)
 
     def exact(self, x):
-        """The true value at x, or None if there is none."""
+        """The true value at x, or else UNDEFINED, or HUGE if a step is too large to go on with."""
         with mpmath.workprec(1200):
             try:
                 return _in_mpmath(self.tree, mpmath.mpf(x))
+            except OverflowError:
+                return HUGE
             except (ArithmeticError, ValueError):
-                return None
+                return UNDEFINED
 
 
 def _in_numpy(tree, x):
@@ -109,11 +115,13 @@ def _in_mpmath(tree, x):
     return _real(EXACT[name])(*operands)
 
 
+def decimals(low, high):
+    return st.integers(1000 * low, 1000 * high).map(lambda thousandths: thousandths / 1000)
+
+
 def formulas(total=False):
     """Every step has x somewhere beneath it, since NumPy would round a step on numbers before it is traced."""
-    numbers = st.sampled_from([1.0, 2.0, -1.0, 0.5, 0.1, 3.0, 0.0]) | st.floats(-9, 9).map(
-        lambda v: round(v, 3)
-    )
+    numbers = st.sampled_from([1.0, 2.0, -1.0, 0.5, 0.1, 3.0, 0.0]) | decimals(-9, 9)
     unary = st.sampled_from(TOTAL if total else UNARY)
     binary = st.sampled_from(["add", "subtract", "multiply", "maximum", "minimum"] if total else BINARY)
     exponents = st.sampled_from([2.0, 3.0] if total else [2.0, 3.0, 6.0, -1.0, -2.0, 0.5, 0.25, 1.7, -0.3])

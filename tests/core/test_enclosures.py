@@ -20,7 +20,7 @@ from holderopt._intervals.rounding import QUICK, ROUNDING, SHARP
 from holderopt._intervals.sweep import Effort, Sweep, spread
 from holderopt._intervals.tape import Tape, X
 from holderopt._intervals.tracer import Run, Tracer
-from tests.core.formulas import BINARY, EXACT, UNARY, Formula, formulas
+from tests.core.formulas import BINARY, EXACT, HUGE, UNARY, UNDEFINED, Formula, decimals, formulas
 
 LARGEST = sys.float_info.max
 AWKWARD = [
@@ -60,37 +60,22 @@ def sweep(fun, mesh, effort):
 def assert_encloses(formula, left, right, parts=4):
     """At each point, and at real numbers within each cell, the value is enclosed or marked as in doubt."""
     mesh = Mesh(np.array([left]), np.array([right]), parts)
-    with mpmath.workprec(200):
-        columns = [
-            [
-                formula.exact(lo + share * (mpmath.mpf(hi) - lo))
-                for share in ((0,) if lo == hi else (0, 0.3, 0.71, 1))
-            ]
-            for lo, hi in zip(mesh.x.lo.tolist(), mesh.x.hi.tolist(), strict=True)
-        ]
+    columns = [
+        exact_values(formula, *span) for span in zip(mesh.x.lo.tolist(), mesh.x.hi.tolist(), strict=True)
+    ]
     for effort in Effort:
         enclosure, doubts = sweep(formula, mesh, effort)
-        assert (enclosure.lo <= enclosure.hi).all()
-        for values, lo, hi, doubt in zip(
-            columns, enclosure.lo.tolist(), enclosure.hi.tolist(), doubts, strict=True
-        ):
-            assert all(lo <= value <= hi for value in values if value is not None), (effort, lo, hi, values)
-            assert (
-                doubt
-                or None not in values
-                or effort is Effort.SHARP
-                or max(-lo, hi) > 1e299
-                or _overflows(formula, mesh)
-            )
+        ends = enclosure.lo.tolist(), enclosure.hi.tolist()
+        for values, doubt, lo, hi in zip(columns, doubts, *ends, strict=True):
+            assert lo <= hi
+            assert all(lo <= value <= hi for value in values if value not in (UNDEFINED, HUGE)), effort
+            assert doubt or UNDEFINED not in values or effort is Effort.SHARP  # Which forgives a rounding.
 
 
-def _overflows(formula, mesh):
-    try:
-        with np.errstate(all="ignore", over="raise"):
-            formula(np.linspace(mesh.points[0], mesh.points[-1], 99) * 1.001)
-    except FloatingPointError:
-        return True
-    return False
+def exact_values(formula, lo, hi):
+    with mpmath.workprec(200):
+        inner = [lo + share * (mpmath.mpf(hi) - lo) for share in (0.3, 0.71)]
+    return [formula.exact(x) for x in ([lo] if lo == hi else [lo, *inner, hi])]
 
 
 @pytest.mark.usefixtures("rounding")
@@ -235,7 +220,7 @@ def test_a_quotient_beside_a_zero_of_its_divisor(numerator):
 @settings(max_examples=5 * settings().max_examples)
 @given(
     formulas(),
-    st.sampled_from([0.0, 1.0, -1.0]) | st.floats(-6, 6).map(lambda x: round(x, 4)),
+    st.sampled_from([0.0, 1.0, -1.0]) | decimals(-6, 6),
     st.sampled_from([8.0, 2.0, 0.25, 1e-3, 1e-8, 1e-14]),
 )
 def test_random_formulas(formula, left, width):

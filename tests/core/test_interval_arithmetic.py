@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import holderopt
 from holderopt._result import sketch_of
-from tests.core.formulas import formulas
+from tests.core.formulas import decimals, formulas
 from tests.univariate import CASES
 
 
@@ -251,13 +251,12 @@ def test_the_floor_survives_pickling_and_lies_under_the_graph():
 
 
 @settings(max_examples=2 * settings().max_examples)
-@given(formulas(total=True), st.floats(-4, 2).map(lambda x: round(x, 2)), st.sampled_from([0.1, 2.0, 7.0]))
+@given(formulas(total=True), decimals(-4, 2), st.sampled_from([0.1, 2.0, 7.0]))
 def test_no_value_of_a_random_formula_is_below_the_bound(formula, left, width):
     result = prove(formula, (left, left + width), max_evals=3000)
     xs = np.linspace(left, left + width, 41).tolist()
-    at_best = formula.exact(result.x)
     for x in xs:
         value = formula.exact(x)
         assert result.lower <= value
         assert value > result.upper or any(a <= x <= b for a, b in result.regions)
-    assert at_best <= result.upper + 1e-12 * (1 + abs(at_best)) or abs(at_best - result.fun) > 1e-9
+    assert min(map(formula.exact, result.samples[0].tolist())) <= result.upper

@@ -53,6 +53,7 @@ FOLLOWED = {
     "object arrays": lambda x: np.sin(np.array([x, 2 * x])).sum() + np.cos(np.asarray(x)) + np.sum([x, 1.0]),
     "one-element array": lambda x: np.sin(np.atleast_1d(3 * x)),
     "built-in min and max": lambda x: min(np.sin(k * x + k * k) for k in range(1, 9)) + max(x, 0.5, -x),
+    "a tie": lambda x: max(np.sin(x), np.sin(x)) if x == x else 0,
     "sorting": lambda x: sorted([x, 1 - x, x * x])[1],
     "chained comparison": lambda x: x * x if 0.2 < x <= 1 else 3 - x,
     "clip and interp": lambda x: np.clip(x, 0, 1) + np.interp(x, [0, 1, 2], [1, -2, 3]) + np.clip(x, None, 0),
