@@ -41,7 +41,9 @@ def _exhaust(hashes, spent, beta, upper):
         hashes, spent = _branch(hashes, spent, beta ** (period + 1))
         kept = (spent <= upper).nonzero()[0]
         hashes, spent = hashes.take(kept), spent.take(kept)
-        stack += [(period + 1, hashes[i : i + _BATCH], spent[i : i + _BATCH]) for i in range(0, len(kept), _BATCH)]
+        stack += [
+            (period + 1, hashes[i : i + _BATCH], spent[i : i + _BATCH]) for i in range(0, len(kept), _BATCH)
+        ]
     return None
 
 

@@ -185,7 +185,8 @@ class Curve:
     def _end(self, path: Path, side: int) -> End:
         key = path[-1][1] if path else self.root, side
         if (end := self._ends.get(key)) is None:
-            counted, placed = self.last - self.root.period, len(path) + self._float_digits
+            counted = self.last - self.root.period
+            placed = min(len(path), counted) + self._float_digits  # A gap that opens later has level ends.
             whole = self._follow(path, side, max(counted, placed))
             node = whole[counted - 1][1] if counted > 0 else self.root
             end = End(self._position(whole[len(path) : placed]), node.spent + node.residue)

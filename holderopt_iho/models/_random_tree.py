@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from holderopt_iho._problem import Problem, checked_count, checked_number, checked_rate
 
-_PAPER_GROWTH = -0.4
+_PAPER_RATE, _PAPER_GROWTH = 0.1, -0.4
 
 # SplitMix64 (Steele, Lea and Flood, 2014), with Stafford's constants.
 _STRIDE = 0x9E3779B97F4A7C15
@@ -22,7 +22,7 @@ def random_tree(
     seed: int = 0,
     *,
     decisions: int = 2,
-    rate: float = 0.1,
+    rate: float | None = None,
     growth: float | None = None,
     beta: float | None = None,
     cost_bound: float = 1.0,
@@ -35,9 +35,10 @@ def random_tree(
     Args:
         seed: Which tree; a whole number from 0 to 2**64 - 1.
         decisions: How many decisions there are in each period.
-        rate: The rate of interest.
+        rate: The rate of interest; the paper's 0.1 by default.
         growth: How fast costs grow; the paper's -0.4 by default.
-        beta: `(1 + growth) / (1 + rate)`, to be given in place of growth. The nearer 1, the harder the tree.
+        beta: In place of those two, `(1 + growth) / (1 + rate)`, which alone decides the discounted costs.
+            Costs then do not grow. The nearer to 1, the harder the tree.
         cost_bound: The paper's B.
     """
     if isinstance(seed, bool) or not isinstance(seed, numbers.Integral) or not 0 <= seed < 2**64:
@@ -45,17 +46,19 @@ def random_tree(
     if not 0 < checked_number("cost_bound", cost_bound) < math.inf:
         raise ValueError(f"cost_bound must be finite and above 0, not {cost_bound!r}.")
     if beta is not None:
-        if growth is not None:
-            raise ValueError("Give growth or beta, not both: beta is (1 + growth) / (1 + rate).")
+        if growth is not None or rate is not None:
+            raise ValueError(
+                "Give beta, or rate and growth, but not both: beta is (1 + growth) / (1 + rate)."
+            )
         if not 0 < checked_number("beta", beta) < 1:
             raise ValueError(f"beta must lie between 0 and 1, not {beta!r}.")
-        growth = float(beta) * (1 + checked_rate("rate", rate)) - 1
+        rate, growth = 1 / float(beta) - 1, 0.0
     growth = checked_rate("growth", _PAPER_GROWTH if growth is None else growth)
     return Problem(
         checked_count("decisions", decisions, least=2),
         _RandomStep(float(cost_bound), growth),
         int(_scramble(np.array([seed], np.uint64), -1).view(np.int64)[0]),
-        rate=rate,
+        rate=_PAPER_RATE if rate is None else rate,
         cost_bound=(0.0, cost_bound),
         growth=growth,
         vectorized=True,
@@ -75,7 +78,7 @@ class _RandomStep:
         except OverflowError:
             raise ValueError(
                 f"By period {period}, costs that grow by {self.growth:g} a period are too large for a float. "
-                "For the same beta with costs that do not grow, give growth=0 and rate=1 / beta - 1."
+                "Give beta in place of rate and growth."
             ) from None
         hashes = _scramble(np.asarray(states, np.int64).view(np.uint64), int(decision))
         return hashes.view(np.int64), (hashes >> _11).view(np.int64) * (largest * 2.0**-53)

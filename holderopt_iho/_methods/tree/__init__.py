@@ -5,9 +5,11 @@ prefix's own cost plus the least that can follow, and its cost plus the most.
 
     ledger      rounding in the sums
     prefixes    a batch of such intervals
+    meeting     equal states in a batch
     branching   one period further, for a batch
     beam        a good upper bound, early
-    frontier    exhausting one first decision, on the core's loop
+    frontier    what is open under one first decision
+    exhaust     closing it, on the core's loop
     crew        doing that on several workers
     search      which of these to do next
 """

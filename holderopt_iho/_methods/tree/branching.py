@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from holderopt_iho._discounting import EPSILON, TINY, add, discount, discounted
 from holderopt_iho._methods.tree.ledger import Ledger
+from holderopt_iho._methods.tree.meeting import Meetings
 from holderopt_iho._methods.tree.prefixes import Prefixes, joined_states
 from holderopt_iho._stepper import Floats, Move, Stepper
 
@@ -33,7 +34,7 @@ class Branching:
         self.problem = problem = stepper.problem
         self.p = len(problem.decisions)
         self._may_gain = problem.cost_bound is None or problem.cost_bound[0] < 0
-        self._compared_in_vain = 0
+        self.meetings = Meetings(stepper)
 
     def root(self, move: Move) -> Prefixes | None:
         """The prefix of one decision; None if `tail` says that it is a dead end."""
@@ -75,7 +76,7 @@ class Branching:
         if not len(kept):
             return None, floor
         states = joined_states([states for states, _ in outcomes])
-        kept = self._cheapest_to_each_state(states, spent, kept)
+        kept = self.meetings.cheapest(states, spent, kept)
         states, spent = states.take(kept, axis=0), spent.take(kept)
         if (period - self.origin + 1) % _REBASE_EVERY == 0:
             least = float(spent.min())
@@ -111,25 +112,6 @@ class Branching:
             np.multiply(costs, weight, out=row)
         spent += batch.spent
         return spent.ravel(), batch.ledger.charged(credit, relative)
-
-    def _cheapest_to_each_state(
-        self, states: NDArray[Any], spent: Floats, kept: NDArray[np.intp]
-    ) -> NDArray[np.intp]:
-        """Equal states have the same future. Comparing costs more than a vectorised step, so it has to pay."""
-        rationed = self.problem.vectorized and self._compared_in_vain > 4096 + self.stepper.nodes // 512
-        if len(kept) == 1 or rationed:
-            return kept
-        dearest_first = kept[spent[kept].argsort(kind="stable")[::-1]]
-        cheapest = dict(zip(self._keys(states[dearest_first]), dearest_first.tolist(), strict=True))
-        paid = 32 * (len(kept) - len(cheapest)) > len(kept)
-        self._compared_in_vain = 0 if paid else self._compared_in_vain + len(kept)
-        return kept if len(cheapest) == len(kept) else np.fromiter(cheapest.values(), np.intp)
-
-    def _keys(self, states: NDArray[Any]) -> list[Any]:
-        if states.dtype == object or not states.size:
-            return self.stepper.unpack(states)
-        rows = np.ascontiguousarray(states).reshape(len(states), -1)
-        return list(rows.view(f"V{rows[0].nbytes}").ravel().tolist())
 
     def _paths(self, paths: NDArray[Any], kept: NDArray[np.intp], period: int) -> NDArray[Any]:
         decisions, parents = np.divmod(kept, len(paths))

@@ -42,7 +42,7 @@ class Target(NamedTuple):
         """Under half the tolerance, so that two decisions that overlap when so closed are tied."""
         return 0.45 * max(self.tol, self.rtol / (1 + self.rtol) * abs(cost) if math.isfinite(cost) else 0.0)
 
-    def cutoff(self, frontier: Frontier, blur: float) -> float:
+    def cutoff(self, frontier: Frontier, blur: float = 0.0) -> float:
         """The lower bound at which a prefix is dropped. No search could close a gap that is mere rounding."""
         goal = min(self.goal, frontier.incumbent.upper, frontier.ceiling)
         if math.isfinite(goal):
@@ -83,15 +83,16 @@ class Sweep:
         A descent leaves a batch behind at each level, so batches narrow as the memory fills.
         """
         frontier, branching = self.frontier, self.branching
-        batches, frontier.levels = frontier.batches, {}
-        batches = [batch for batch in batches if not self._drops(batch)]
-        frontier.put(batches)
+        frontier.drop(self.target.cutoff(frontier), branching.stepper.reach)
+        batches = frontier.batches
         if not batches:
             return False
         sizes = [batch.nbytes for batch in batches]
         free = self.target.room - sum(sizes)
         each = max(size / len(batch) for size, batch in zip(sizes, batches, strict=True))
         self._width = max(1, int(min(_STEPS_IN_A_BATCH, free / each / 128) / branching.p))
+        if branching.meetings.common and free > self.target.room / 2:
+            self._width *= 16  # States can meet only if they are in one batch.
         if free < self.target.room / 64:
             self.obstacle = _TOO_WIDE
         elif max(frontier.levels) - branching.origin >= DEEPEST and branching.stepper.reach == math.inf:
@@ -100,12 +101,14 @@ class Sweep:
 
     def divide(self, cell: "_Cell") -> list["_Cell"] | None:
         batch, frontier = cell.batch, self.frontier
-        if self._drops(batch):
+        cutoff = self.target.cutoff(frontier, batch.blur)
+        if batch.lower >= cutoff or batch.period == self.branching.stepper.reach:
+            frontier.floor = min(frontier.floor, batch.lower)
             return []
         if cell.may_wait and len(batch) <= self._width // 4:
             return None
         try:
-            grown, floor = self.branching.branch(batch, self.target.cutoff(frontier, batch.blur))
+            grown, floor = self.branching.branch(batch, cutoff)
         except OutOfBudget as limit:
             self.halt = limit
             return None
@@ -116,12 +119,6 @@ class Sweep:
         # Where prefixes multiply, a better strategy may lie below, and taking the cheapest first finds it soonest.
         parts = grown.split(self._width, ranked=len(grown) > _GROWING * len(batch))
         return [_Cell(part, self, may_wait=True) for part in parts]
-
-    def _drops(self, batch: Prefixes) -> bool:
-        at_the_end = batch.period == self.branching.stepper.reach
-        if dropped := at_the_end or batch.lower >= self.target.cutoff(self.frontier, batch.blur):
-            self.frontier.floor = min(self.frontier.floor, batch.lower)
-        return dropped
 
 
 @dataclass(slots=True)

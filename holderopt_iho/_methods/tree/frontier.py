@@ -58,6 +58,14 @@ class Frontier:
         for batch in batches:
             self.levels.setdefault(batch.period, []).append(batch)
 
+    def drop(self, cutoff: float, reach: float) -> None:
+        """Close the batches that cost at least `cutoff`, and those that can go no further."""
+        for period, level in list(self.levels.items()):
+            if closed := [batch for batch in level if batch.lower >= cutoff or period == reach]:
+                self.floor = min(self.floor, *(batch.lower for batch in closed))
+                del self.levels[period]
+                self.put(batch for batch in level if batch not in closed)
+
     def pop(self, thin: int, width: int) -> Prefixes:
         """Up to `width` prefixes, from the deepest level that has at least `thin`, or else from the shallowest.
 

@@ -40,6 +40,7 @@ class Prefixes:
     lower: float = field(init=False)
     upper: float = field(init=False)
     blur: float = field(init=False)
+    _nbytes: int = 0
 
     def __post_init__(self) -> None:
         low, high = self.ledger.bounds(self.spent.item(self.spent.argmin()))
@@ -55,8 +56,12 @@ class Prefixes:
     @property
     def nbytes(self) -> int:
         """Roughly the memory held. Objects are judged by the first."""
-        arrays = [array for array in (self.states, self.spent, self.paths, self.totals) if array is not None]
-        return sum(a.nbytes + (a.size * sys.getsizeof(a.flat[0]) if a.dtype == object else 0) for a in arrays)
+        if not self._nbytes:
+            for array in (self.states, self.spent, self.paths, self.totals):
+                if array is not None:
+                    objects = array.size * sys.getsizeof(array.flat[0]) if array.dtype == object else 0
+                    self._nbytes += array.nbytes + objects
+        return self._nbytes
 
     @property
     def promise(self) -> Floats:

@@ -9,13 +9,17 @@ from functools import partial
 from holderopt_iho._methods.tree.beam import beams
 from holderopt_iho._methods.tree.branching import Branching, UntracedDeadEnd
 from holderopt_iho._methods.tree.crew import Crew
-from holderopt_iho._methods.tree.exhaust import Sweep, Target
+from holderopt_iho._methods.tree.exhaust import DEEPEST, Sweep, Target
 from holderopt_iho._methods.tree.frontier import Frontier
 from holderopt_iho._run import Evidence, Findings, Run
 from holderopt_iho._stepper import OutOfBudget, Stepper
 
-_BEAM_WIDTHS = (1, 16, 256, 4096)
-_NODES_FOR_EACH_OF_THE_BEAM = 16
+_WIDTHS = (2, 16, 128, 1024, 4096)
+_VECTORIZED_WIDTHS = (4, 128, 4096)
+_GLANCE = 32
+"""A vectorised step costs much the same for one state as for a hundred, so its first beam stops here."""
+
+_MOST_BEAMS = 16
 _LONGEST_SPELL = 2_000_000
 _ROOM, _LEAST_ROOM = 256 << 20, 8 << 20
 
@@ -52,11 +56,13 @@ class _Search:
 
     def findings(self) -> Findings:
         stepper, quota = self.run.stepper, 16
-        for width in itertools.chain(_BEAM_WIDTHS, itertools.repeat(0)):
+        widths = _VECTORIZED_WIDTHS if stepper.problem.vectorized else _WIDTHS
+        for width, wider in itertools.pairwise(itertools.chain(widths, itertools.repeat(0))):
             began = stepper.nodes
             if width:
                 yield from self._follow_beams(width)
-            quota = max(2 * quota, _NODES_FOR_EACH_OF_THE_BEAM * (stepper.nodes - began))
+                quota = max(quota, (stepper.nodes - began) * (wider or 16 * width) // width)
+            quota *= 2  # Twice what the next beam would cost.
             began, obstacles = stepper.nodes, []
             leader = self._leader()
             for decision in sorted(self.run.candidates, key=lambda d: (d == leader, self.run.bounds[d][1])):
@@ -71,9 +77,13 @@ class _Search:
         run = self.run
         if run.problem.dead_ends and run.problem.tail is None and run.stepper.reach == math.inf:
             return  # No prefix has an upper bound.
-        roots = {decision: self.roots[decision] for decision in run.candidates}
+        hopeful = sorted(run.candidates, key=lambda decision: run.bounds[decision][::-1])[:_MOST_BEAMS]
+        roots = {decision: self.roots[decision] for decision in hopeful}
+        longest = _GLANCE if run.problem.vectorized and width == _VECTORIZED_WIDTHS[0] else DEEPEST
         width = max(1, min(width, 4 * width // self.branching.p))
-        for depth, tips in enumerate(beams(self.branching, roots, width, self._target(), run.wants_cost)):
+        known = {} if run.wants_cost else {decision: run.bounds[decision][1] for decision in roots}
+        levels = beams(self.branching, roots, width, self._target(), known)
+        for depth, tips in enumerate(itertools.islice(levels, longest)):
             for decision, batch in tips.items():
                 self.frontiers[decision].note(batch, run.stepper.reach)
             if depth < 16 or depth % 16 == 0:
