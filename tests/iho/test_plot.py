@@ -23,14 +23,18 @@ def _close_figures():
     pyplot.close("all")
 
 
-def machine(seed, p, periods, states=4):
-    """Random costs and moves, some of them forbidden, so that some prefixes are dead ends."""
+def machine(seed, p, periods, states=4, dead_ends=True):
+    """Random costs and moves, some of them forbidden if there are to be dead ends."""
 
     def step(state, decision, period):
         draw = random.Random(f"{seed} {state} {decision} {period}")
-        return None if draw.random() < 0.25 and period > 1 else (draw.randrange(states), draw.uniform(-1, 3))
+        return (
+            None
+            if dead_ends and period > 1 and draw.random() < 0.25
+            else (draw.randrange(states), draw.uniform(-1, 3))
+        )
 
-    return Problem(p, step, 0, rate=0.07, last_period=periods, dead_ends=True, cost_bound=(-1, 3))
+    return Problem(p, step, 0, rate=0.07, last_period=periods, dead_ends=dead_ends, cost_bound=(-1, 3))
 
 
 def forklift(rate, **more):
@@ -111,13 +115,14 @@ def test_dominance_changes_no_cost():
     assert pruned.values[10] == pytest.approx(whole.values[10])
 
 
-@pytest.mark.parametrize("max_nodes", [30, 300, 3_000])
-def test_what_a_short_budget_leaves_out_is_bounded(max_nodes):
-    problem = forklift(0.02, age=1, price_growth=0.01)
-    atlas, best = survey(problem, (), 20, max_nodes, 100), optimal_cost(problem, tol=1e-3)
+@pytest.mark.parametrize("max_nodes", [10, 100, 400])
+@pytest.mark.parametrize("cheapest", [1.0, 1.5, 2.0])
+def test_what_a_short_budget_leaves_out_is_bounded(max_nodes, cheapest):
+    problem = Problem(2, lambda s, d, n: (d, 2.0 if d else cheapest), 0, rate=0.02, cost_bound=(1, 2))
+    atlas = survey(problem, (), 20, max_nodes, 100)
     low, high = atlas.left_out(0)
-    assert atlas.values[0][0] + low <= best.lower <= best.upper <= atlas.values[0][0] + high
-    assert high - low < 3e6 / 1.009**atlas.horizon
+    assert low - 1e-9 <= cheapest / 0.02 - atlas.values[0][0] <= high + 1e-9
+    assert high - low == pytest.approx(1 / 0.02 / 1.02**atlas.horizon)
 
 
 def test_the_papers_example_is_drawn_as_its_extension():
@@ -204,9 +209,9 @@ def test_iterations_can_be_named():
     assert "not proved" in figure.get_suptitle()
 
 
-@pytest.mark.parametrize(("p", "seed"), list(itertools.product([2, 3], range(4))))
+@pytest.mark.parametrize(("p", "seed"), list(itertools.product([2, 3], range(5))))
 def test_the_bounds_on_the_excess_hold_at_every_moment(p, seed):
-    problem = machine(seed, p, 12 if p == 2 else 8, states=6)
+    problem = machine(seed, p, 12 if p == 2 else 8, states=6, dead_ends=seed < 2)
     strategies = every_strategy(problem)
     best = [min((cost for own, _, cost in strategies if own[0] == d), default=math.inf) for d in range(p)]
     moments = closing(problem, (), 100)

@@ -134,7 +134,7 @@ def test_the_page_has_the_answer_the_plan_and_the_bounds(report, visit):
         quantities = [float(row[1]) for row in cells(page, f"#{part}")]
         assert [(100 - float(top)) * 1.35 * 1.12 for top in bars] == pytest.approx(quantities, abs=0.02)
     assert "Mar. With the costs up to Aug in view" in page.inner_text("#bounds p")
-    assert [row[:2] for row in cells(page, "#bounds")] == [["order", "proved best"], ["wait", "ruled out"]]
+    assert cells(page, "#bounds") == [["order", "proved best", "0"], ["wait", "ruled out", "10"]]
     assert page.locator("#bounds .x").all_inner_texts() == MONTHS[2:8]
 
 
