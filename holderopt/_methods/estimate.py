@@ -165,9 +165,7 @@ class _Ground:
         steady = np.abs(np.convolve(np.sign(self.rises), np.ones(5))[2:-2]) == 5
         from_best = np.abs(self.xs[:-1] - self.xs[self.heights.argmin()]) / self.length
         coarse = self.widths > np.minimum(NARROWEST, np.maximum(from_best / 4, GRAIN))
-        dips = bottom < -max(self.margin, CAUTION * self.noise)
-        suspect: NDArray[np.bool_] = dips & coarse & ~steady
-        return suspect
+        return coarse & ~steady & (bottom < -max(self.margin, CAUTION * self.noise))
 
     def rivals(self) -> list[int]:
         """The local minima, lowest first, that stand clear of the noise and may lead as low as the best."""

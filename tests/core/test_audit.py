@@ -1,5 +1,6 @@
 import itertools
 import math
+from fractions import Fraction
 
 import mpmath
 import numpy as np
@@ -8,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from holderopt import HolderViolation, lower_bound, minimize
-from holderopt._audit.level import covered_level
+from holderopt._audit.level import _radii, covered_level, difference_up
 from holderopt._audit.pairs import Claim
 from holderopt.testing import holder_functions
 
@@ -33,6 +34,31 @@ def envelope_minimum(xs, heights, bounds, constant, alpha):
             u, v = (middle, v) if top(middle, left) > top(middle, right) else (u, middle)
         lows.append(min(top(u, cones), top(v, cones)))
     return min(lows)
+
+
+@pytest.mark.parametrize("alpha", [1, 0.5, 0.9, 0.3])
+def test_radii_are_rounded_down_with_room_for_any_pow(alpha):
+    heights = 10 ** np.random.default_rng(0).uniform(-50, 50, 200)
+    spare = EPS / 2 if alpha == 1 else 4 * EPS
+    with mpmath.workdps(120):
+        for height, radius in zip(heights, _radii(Claim(0.7, alpha), heights, 1e-51), strict=True):
+            exact = ((mpmath.mpf(height) - 1e-51) / 0.7) ** (1 / mpmath.mpf(alpha))
+            assert spare <= 1 - radius / exact <= 20 * EPS
+
+
+def test_differences_are_rounded_up():
+    a, b = np.random.default_rng(0).normal(size=(2, 100)) ** 3
+    for x, y, up in zip(a, b, difference_up(a, b), strict=True):
+        assert math.nextafter(up, -math.inf) < Fraction(x) - Fraction(y) <= up
+
+
+def test_a_far_sample_counts_between_neighbouring_floats():
+    xs, values = 2.0**52 + np.arange(4), [1.25, 0, 0, 1.25]
+    with np.errstate(all="ignore"):
+        assert covered_level(Claim(1, 0.5), xs, np.array(values), xs[[0, -1]]) == pytest.approx(
+            1.25 - 1.5**0.5
+        )
+        assert covered_level(Claim(1, 1), xs, np.array(values), xs[[0, -1]]) == pytest.approx(-0.25)
 
 
 @given(SEEDS, ALPHAS, st.sampled_from([1.0, 1e-40, 1e70]), st.sampled_from([0, 1e9]))
@@ -60,11 +86,13 @@ def test_many_noisy_samples_agree_with_brute_force(seed, alpha):
     assert envelope.min() - step**alpha - 1e-4 <= bound <= envelope.min()
 
 
-@given(SEEDS, ALPHAS, st.integers(2, 200))
-def test_the_worst_pair_is_the_worst_of_all_pairs(seed, alpha, count):
+@given(SEEDS, ALPHAS, st.sampled_from([2, 3, 17, 100, 200, 256]), st.booleans())
+def test_the_worst_pair_is_the_worst_of_all_pairs(seed, alpha, count, close_run):
     rng = np.random.default_rng(seed)
     xs, values = np.sort(rng.random(count)), np.cumsum(rng.normal(rng.normal(), 1, count)) / count
     slack, claim = rng.uniform(0, 0.01, count), Claim(rng.uniform(0, 1), alpha)
+    if close_run:  # Many pairs are nearly as bad as the worst.
+        values, claim = np.tanh(4 * xs - 2) + rng.normal(0, 0.05, count), Claim(2.2, alpha)
     excess = abs(values - values[:, None]) - slack - slack[:, None] - claim.allowed(abs(xs - xs[:, None]))
     strain = claim.worst_pair(xs, values, slack)
     assert strain.excess == pytest.approx(max(excess.max(), 0), abs=1e-12)
@@ -86,6 +114,9 @@ def test_it_confirms_an_honest_result(f, method, tol):
 
 def test_rounding_in_the_values_does_not_lift_it():
     assert -1e-14 < lower_bound([-0.1, 0.4], [3 * 0.1, 3 * 0.4], (-0.1, 0.4), constant=3) <= 0
+    rounded_up = 1e9 + 0.7
+    assert rounded_up - 1e9 > 0.7 + 1e-8
+    assert lower_bound([0.7], [rounded_up + 1e-7], (0, 0.7), constant=1) <= 1e9
 
 
 def test_noise_that_is_forgiven_is_subtracted():

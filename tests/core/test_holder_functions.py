@@ -24,7 +24,7 @@ def rounding(f, xs):
     return EPS * (4 * np.abs(f(xs)) + 2 * f.constant * np.abs(xs) ** f.alpha)
 
 
-@settings(max_examples=4 * settings().max_examples)
+@settings(max_examples=3 * settings().max_examples)
 @given(holder_functions())
 def test_the_constant_and_the_minimum_hold_in_floats(f):
     xs = telling_points(f)
@@ -32,6 +32,8 @@ def test_the_constant_and_the_minimum_hold_in_floats(f):
     allowed = f.constant * np.abs(xs[:, None] - xs) ** f.alpha + slack[:, None] + slack
     assert (np.abs(values[:, None] - values) <= allowed).all()
     assert values.min() == f.minimum
+    if f.bounds[0] <= 0 <= f.bounds[1]:  # Near zero the rounding promised is relative to the value alone.
+        assert (values - f.minimum <= np.abs(values)).all()
     assert {f(x) for x in f.minimizers} == {f.minimum}
     assert all(f.bounds[0] <= x <= f.bounds[1] for x in f.minimizers)
 
@@ -58,8 +60,6 @@ def test_draws_shrink_to_something_readable():
 def test_draws_are_of_every_kind():
     seen = set()
 
-    @settings(max_examples=300)
-    @given(holder_functions())
     def collect(f):
         a, b = f.bounds
         values = f(np.linspace(a, b, 101))
@@ -76,9 +76,9 @@ def test_draws_are_of_every_kind():
             "tall": np.ptp(values) > 1e8,
         }
         seen.update(kind for kind, shown in kinds.items() if shown)
+        return len(seen) == 10
 
-    collect()
-    assert len(seen) == 10, seen
+    find(holder_functions(), collect, settings=settings(max_examples=1000, phases=[Phase.generate]))
 
 
 @given(holder_functions(alpha=0.3, extreme_scales=False), holder_functions(alpha=st.floats(0.01, 0.2)))

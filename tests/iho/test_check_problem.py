@@ -124,6 +124,13 @@ def test_a_dead_end_dominates_only_its_like():
     assert fault(replace(problem, dominates=lambda a, b, period: True)) == ("dominates", (1,))
 
 
+def test_rounding_does_not_break_a_dominance():
+    def step(state, decision, period):
+        return decision, 0.1 + 0.2 if state else 0.3
+
+    check_problem(Problem(2, step, 0, rate=0.1, dominates=lambda a, b, period: True), periods=5)
+
+
 @dataclass(frozen=True)
 class Worn:
     age: int

@@ -41,8 +41,6 @@ def test_the_answers_agree_with_dynamic_programming(problem):
 def test_draws_are_of_every_kind():
     seen = set()
 
-    @settings(max_examples=60)
-    @given(ANY)
     def collect(problem):
         kinds = {
             "tie": len(problem.optimal_decisions) > 1,
@@ -57,9 +55,9 @@ def test_draws_are_of_every_kind():
         seen.update(
             kind for kind, shown in (kinds | {o: getattr(problem, o) for o in options}).items() if shown
         )
+        return len(seen) == 13
 
-    collect()
-    assert len(seen) == 13, seen
+    find(ANY, collect, settings=settings(max_examples=500, phases=[Phase.generate]))
 
 
 def test_draws_shrink_to_something_readable():
