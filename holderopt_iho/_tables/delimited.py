@@ -128,7 +128,10 @@ def _is_list(sample: str, trial: _Trial, decimal: str | None) -> bool:
     lines = [line.strip() for line in sample.split("\n")[:_SAMPLE_LINES]]
     whole = [line for line in lines if is_number(line.strip('"'))]
     cut = [line for line in whole if trial.separator in line]
-    if len(whole) < 2 or 2 * len(whole) <= sum(bool(re.search(r"\d", line)) for line in lines):
+    with_digits = sum(bool(re.search(r"\d", line)) for line in lines)
+    if whole and not cut and not trial.headed and 2 * len(whole) >= with_digits:
+        return True  # Only a title, such as "Plan 2027", was cut.
+    if len(whole) < 2 or 2 * len(whole) <= with_digits:
         return False
     leads = [lead for line in lines if (lead := line.split(trial.separator)[0]).isdecimal()]
     if len(leads) >= len(whole) and all(

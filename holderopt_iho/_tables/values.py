@@ -117,8 +117,9 @@ def read_values(
     if decimal:
         return [column.values(decimal) for column in columns]
     proved = [column.proved_mark() for column in columns]
-    marks = set(filter(None, proved)) or {habit or ("." if units & {"$", "£"} else None)}
-    shared = marks.pop() if len(marks) == 1 else None
+    shared = habit or ("." if units & {"$", "£"} else None)
+    if marks := set(filter(None, proved)):
+        shared = marks.pop() if len(marks) == 1 else None
     values, examples = [], {}
     for column, mark in zip(columns, (mark or shared for mark in proved), strict=True):
         values.append(column.values(mark))

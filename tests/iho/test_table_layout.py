@@ -140,6 +140,10 @@ def test_one_period_is_not_read_sideways(label, turn):
     assert read(turn(f"Period,Demand,Setup,Holding\n{label},69,85,1")).demand == [69]
 
 
+def test_a_number_in_the_title_is_no_demand():
+    assert read("Demand plan 2027\nUnits\n9\n").demand == [9]
+
+
 def test_columns_by_letter_and_by_year():
     assert read("69,85\n29,102\n36,7", separator=",", columns={DEMAND: ["b"]}).demand == [85, 102, 7]
     assert read("Month,2026,2027\nJan,1,2\nFeb,3,4", columns={DEMAND: ["2027"]}).demand == [2, 4]
