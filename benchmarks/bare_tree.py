@@ -1,6 +1,7 @@
-"""The yardstick for `large_trees`: a beam and an exhaustive search in bare NumPy, written for one kind of tree.
+"""The yardstick for `large_trees`: beam and exhaustive search in bare NumPy, written for one kind of tree.
 
-It knows that there are two decisions and that costs lie in [0, beta**n]. It checks nothing and ignores rounding.
+It knows that there are two decisions and that costs lie in [0, beta**n]. It checks nothing and ignores
+rounding.
 """
 
 import numpy as np
@@ -32,7 +33,7 @@ def _beam(period, hashes, spent, beta):
 
 
 def _exhaust(hashes, spent, beta, upper):
-    """None if every strategy after this first period costs more than `upper`; or else a better upper bound."""
+    """None if every strategy after this first period costs more than `upper`; else a better bound."""
     stack = [(1, hashes, spent)]
     while stack:
         period, hashes, spent = stack.pop()

@@ -1,7 +1,8 @@
 """How large a random tree is proved, and how fast beside a bare NumPy search written for that tree?
 
-Run `python -m benchmarks.large_trees [SEEDS]`. SEEDS is the number of trees at beta = 0.97; there are always 20
-at 0.96. Each gets a minute, with the default method and budget. The ratio is over the trees that were proved.
+Run `python -m benchmarks.large_trees [SEEDS]`. SEEDS is the number of trees at beta = 0.97; there are always
+20 at 0.96. Each gets a minute, with the default method and budget. The ratio is over the trees that were
+proved.
 """
 
 import resource

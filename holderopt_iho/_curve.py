@@ -33,7 +33,7 @@ Path = list[tuple[int, Node]]
 
 
 class End(NamedTuple):
-    """An extreme feasible strategy under a prefix: its position, local to that prefix, and its truncated cost."""
+    """An extreme feasible strategy under a prefix: its position, local to the prefix, and its cost."""
 
     position: float
     cost: float
@@ -42,9 +42,9 @@ class End(NamedTuple):
 class Curve:
     """The extension over the strategies that follow a prefix, in coordinates local to it: [0, (p - 1) / p].
 
-    On a feasible strategy it is the cost up to period `last`, valued at the start of period `origin`. Across a
-    gap it is linear, and beyond the outermost feasible strategies it is constant. Past the forecast or the last
-    period, every decision counts as allowed and free. Prefixes once met are kept, under `root`.
+    On a feasible strategy it is the cost up to period `last`, valued at the start of period `origin`. Across
+    a gap it is linear, and beyond the outermost feasible strategies it is constant. Past the forecast or the
+    last period, every decision counts as allowed and free. Prefixes once met are kept, under `root`.
     """
 
     def __init__(
@@ -63,7 +63,7 @@ class Curve:
 
     @classmethod
     def of(cls, problem: Problem, horizon: int, state: Any = None, period: int = 1) -> Self:
-        """The curve from `state` before `period` (by default from the start), with `horizon` periods of costs."""
+        """The curve from `state` before `period`, or from the start, with `horizon` periods of costs."""
         root = Node(problem.start if state is None and period == 1 else state, period - 1)
         return cls(Stepper(problem), root, period, period + horizon - 1)
 
@@ -75,9 +75,10 @@ class Curve:
     def error(self) -> float:
         """How far a value can be from the extension of the whole cost.
 
-        The first term is the paper's epsilon: no strategy's cost after `last` is larger in size, nor is an average
-        of two. The second is rounding: each discounted cost is off by a fraction of itself, and a gap, at least
-        1 / (p * (p + 1)) wide in the coordinates where it opens, magnifies the rounding of positions.
+        The first term is the paper's epsilon: no strategy's cost after `last` is larger in size, nor is an
+        average of two. The second is rounding: each discounted cost is off by a fraction of itself, and a
+        gap, at least 1 / (p * (p + 1)) wide in the coordinates where it opens, magnifies the rounding of
+        positions.
         """
         stepper, p = self.stepper, self._p
         weight, error = discount(stepper.problem.rate, self.last - self.origin + 1)
@@ -88,7 +89,9 @@ class Curve:
     def after(self, digit: int) -> "Curve | None":
         """The curve of the strategies that take this decision next; None if it is not allowed."""
         child = self.child(self.root, digit)
-        return child and Curve(self.stepper, child, self.origin, self.last, (*self.prefix, digit))
+        if child is None:
+            return None
+        return Curve(self.stepper, child, self.origin, self.last, (*self.prefix, digit))
 
     def __call__(self, y: Fraction | float) -> float:
         sides = self._neighbours(y)
@@ -134,7 +137,7 @@ class Curve:
         return Node(state, node.period + 1, spent, node.residue + math.fsum((node.spent, term, -spent)))
 
     def _neighbours(self, y: Fraction | float, digits: int = 0) -> list[tuple[Path, int]]:
-        """The feasible strategies next to y, each as a path and the side to keep to after it. One if y is on it."""
+        """The one or two feasible strategies next to y, each as a path and the side to keep to after it."""
         if self._kept > _MOST_KEPT:
             self.root.children, self._ends, self._kept = {}, {}, 0
         rest, denominator = y.as_integer_ratio()
@@ -207,6 +210,6 @@ class Curve:
 def refuse_dead_ends(problem: Problem) -> None:
     if problem.dead_ends:
         raise ValueError(
-            "The extension needs the feasible strategies on either side of a point, and with dead_ends=True no "
-            "prefix is known to be feasible. Use first_decision with method='tree' or 'merge'."
+            "The extension needs the feasible strategies on either side of a point, and with dead_ends=True "
+            "no prefix is known to be feasible. Use first_decision with method='tree' or 'merge'."
         )

@@ -1,4 +1,4 @@
-"""Strategies as points on a line, and how fast their cost can change along it (the paper's Theorems 1 and 2)."""
+"""Strategies as points on a line, and how fast their cost can change along it (Theorems 1 and 2)."""
 
 import dataclasses
 import math
@@ -63,20 +63,23 @@ def exact(y: object) -> Fraction:
 
 
 def holder_constants(problem: Problem, sharp: bool = False) -> tuple[float, float]:
-    """`(constant, alpha)`, such that strategies at y and z differ in cost by at most `constant * |y - z|**alpha`.
+    """`(constant, alpha)`: strategies at y and z differ in cost by at most `constant * |y - z|**alpha`.
 
-    With beta = (1 + growth) / (1 + rate), alpha is min(log(1 / beta) / log(p + 1), 1). Strategies that part in
-    period k lie at least (p + 1)**-k / p apart, and differ by at most (high - low) * beta**k / (1 - beta).
+    With beta = (1 + growth) / (1 + rate), alpha is min(log(1 / beta) / log(p + 1), 1). Strategies that part
+    in period k lie at least (p + 1)**-k / p apart, and differ by at most (high - low) * beta**k / (1 - beta).
     Hence the sharp constant, (high - low) * p**alpha / (1 - beta). The paper's, 2 * p * B / (1 - beta), is no
     smaller. Both numbers are rounded to the safe side.
 
-    The paper needs beta < 1. Otherwise a problem with a last period N gets alpha = 1 / N, and a constant to suit.
+    The paper needs beta < 1. Otherwise a problem with a last period N gets alpha = 1 / N, and a constant to
+    suit.
     """
+    if not isinstance(problem, Problem):
+        raise ValueError(f"problem must be a holderopt_iho.Problem, not {problem!r}.")
     return constants_from(problem, 1, sharp)
 
 
 def constants_from(problem: Problem, period: int, sharp: bool) -> tuple[float, float]:
-    """`holder_constants` for what is left of the problem from `period` on, valued at the start of that period."""
+    """`holder_constants` for the problem from `period` on, valued at the start of that period."""
     low, high = _finite_cost_bound(problem)
     p = len(problem.decisions)
     end = None if problem.growth < problem.rate else problem.last_period
@@ -106,12 +109,12 @@ def _exponent(problem: Problem) -> float:
 def _finite_cost_bound(problem: Problem) -> tuple[float, float]:
     if problem.cost_bound is None or not all(map(math.isfinite, problem.cost_bound)):
         raise ValueError(
-            f"The paper's transformation needs a finite cost_bound, and this problem's is {problem.cost_bound}. "
+            f"The paper's transformation needs a finite cost_bound, not {problem.cost_bound}. "
             "Give one, or use first_decision with method='tree' or 'merge'."
         )
     if problem.growth >= problem.rate and problem.last_period is None:
         raise ValueError(
-            f"With growth = {problem.growth:g} and rate = {problem.rate:g}, the cost after the forecast has no "
-            "bound, so there is no Hölder constant. Use first_decision with method='merge'."
+            f"With growth = {problem.growth:g} and rate = {problem.rate:g}, the cost after the forecast has "
+            "no bound, so there is no Hölder constant. Use first_decision with method='merge'."
         )
     return problem.cost_bound

@@ -81,11 +81,9 @@ def extension(problem: Problem, horizon: int | None = None, *, sharp: bool = Fal
             5,000. It is never past the forecast or the last period.
         sharp: Give it the sharp constant of `holder_constants`, which saves evaluations, and not the paper's.
     """
-    if not isinstance(problem, Problem):
-        raise ValueError(f"problem must be a Problem, not {problem!r}.")
+    constant, alpha = holder_constants(problem, sharp)
     horizon = _default_horizon(problem) if horizon is None else checked_horizon("horizon", horizon)
     curve = Curve.of(problem, horizon)
-    constant, alpha = holder_constants(problem, sharp)
     p = len(problem.decisions)
     right = (p - 1) / p
     if right < Fraction(p - 1, p):

@@ -1,4 +1,4 @@
-"""The paper's Algorithm 1: sample the extension ever more finely, until one first decision's bounds stand clear."""
+"""The paper's Algorithm 1: sample the extension ever more finely, until one first decision stands clear."""
 
 import copy
 import itertools
@@ -35,8 +35,8 @@ class Sample:
 
     Attributes:
         spacing: The distance between the points. Each refinement halves it, and so keeps the old points.
-        lower: Proposition 1: the least value, less the truncation error, less `constant * (spacing / 2)**alpha`,
-            since no point of the hull is further than `spacing / 2` from a sample.
+        lower: Proposition 1: the least value, less the truncation error, less `constant * (spacing /
+            2)**alpha`, since no point of the hull is further than `spacing / 2` from a sample.
         upper: The least value, plus the truncation error.
     """
 
@@ -47,6 +47,7 @@ class Sample:
         self._left, self._right = self._curve.hull()
         self.spacing = float(self._right - self._left) / self._base
         self.values: list[float] = []
+        self._horizon = 0
         self.lower, self.upper = -math.inf, math.inf
 
     @property
@@ -59,16 +60,14 @@ class Sample:
         return [self.hull[0] + place * self.spacing for place in range(len(self.values))]
 
     def refine(self, spacing: float, horizon: int) -> bool:
-        """Sample at most `spacing` apart, with `horizon` periods of costs. Says whether that was anything new."""
-        old = self._curve
-        if (
-            spacing >= self.spacing
-            and self.values
-            and min(old.origin + horizon - 1, old.stepper.reach) == old.last
-        ):
+        """Sample at most `spacing` apart, with `horizon` periods of costs. False if nothing is new."""
+        if spacing >= self.spacing and horizon == self._horizon:
             return False
+        old, self._horizon = self._curve, horizon
         curve = Curve(old.stepper, old.root, old.origin, old.origin + horizon - 1, old.prefix)
         known = self.values if curve.last == old.last else []
+        if known and spacing >= self.spacing:
+            return False
         self._curve = old if known else curve
         cells, finer = max(len(self.values) - 1, 1), 1
         while self.spacing / finer > spacing:
@@ -125,7 +124,7 @@ def grid(run: Run, *, spacing: Schedule = None, horizons: Schedule = None) -> Fi
 
 @dataclass(frozen=True)
 class Iteration:
-    """Where Algorithm 1 stands after iteration `index`. The samples are keyed by the first decision's index."""
+    """Where Algorithm 1 stands after iteration `index`, with a sample for each allowed first digit."""
 
     index: int
     horizon: int
@@ -139,7 +138,7 @@ class Iteration:
 
 
 def iterations(problem: Problem, spacing: Schedule = None, horizons: Schedule = None) -> Iterator[Iteration]:
-    """Algorithm 1 step by step, for pictures. It refines every decision, and goes on as long as the schedules."""
+    """Algorithm 1 step by step, for pictures. It refines every decision, until the schedules end."""
     check(problem)
     run = Run(Stepper(problem), problem.start, 1, tol=0.0, rtol=0.0)
     run.begin("grid")

@@ -29,8 +29,8 @@ def random_tree(
 ) -> Problem:
     """A tree in which each history's discounted cost is uniform between 0 and `cost_bound * beta**period`.
 
-    The state is a 64-bit hash of the seed and the history, and the cost is read from it. So nothing is stored,
-    states never meet, and a seed gives the same tree on every machine. The problem is vectorised.
+    The state is a 64-bit hash of the seed and the history, and the cost is read from it. So nothing is
+    stored, states never meet, and a seed gives the same tree on every machine. The problem is vectorised.
 
     Args:
         seed: Which tree; a whole number from 0 to 2**64 - 1.
@@ -70,9 +70,7 @@ class _RandomStep:
     cost_bound: float
     growth: float
 
-    def __call__(
-        self, states: Any, decision: int, period: int
-    ) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
+    def __call__(self, states: Any, decision: int, period: int) -> tuple[NDArray[np.int64], NDArray[Any]]:
         try:
             largest = self.cost_bound * (1 + self.growth) ** period
         except OverflowError:

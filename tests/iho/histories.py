@@ -15,7 +15,7 @@ from holderopt_iho import Problem
 
 @dataclass(frozen=True)
 class Histories:
-    """Random costs and constraints for `depth` periods. Later, each period costs `high`, whatever is decided."""
+    """Random costs and constraints for `depth` periods. Later, every decision costs `high`."""
 
     seed: int
     p: int

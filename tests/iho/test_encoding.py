@@ -96,7 +96,7 @@ def test_theorem_2(case, sharp):
 
 @pytest.mark.parametrize("p", [2, 3, 4, 5])
 def test_no_smaller_constant_than_the_sharp_one_would_do(p):
-    """0, p-1, p-1, ... and 1, 0, 0, ... are as near as strategies come, and may differ by all that is allowed."""
+    """0, p-1, p-1, ... and 1, 0, 0, ... are as near as strategies come, and may differ the most."""
     constant, alpha = holder_constants(Problem(p, free, 0, rate=0.25, cost_bound=(1, 3)), sharp=True)
     assert constant * (1 / (p * (p + 1))) ** alpha == pytest.approx((3 - 1) / 0.25)
 

@@ -16,12 +16,12 @@ def beams(
 ) -> Iterator[dict[int, Prefixes]]:
     """Follow the `width` most promising prefixes of each first decision, yielding them period by period.
 
-    It ends when the later costs matter little beside the tolerance, or beside the best decision's lead. A wider
-    beam is for a harder tree, where a sharper bound saves more.
+    It ends when the later costs matter little beside the tolerance, or beside the best decision's lead. A
+    wider beam is for a harder tree, where a sharper bound saves more.
 
     Args:
-        known: Upper bounds found before, which judge the lead over a decision whose beam has died out. If it is
-            empty, the lead does not count.
+        known: Upper bounds found before, which judge the lead over a decision whose beam has died out. If it
+            is empty, the lead does not count.
     """
     tips, outlook = dict(roots), dict(known)
     sharpness = 4 * math.sqrt(width)

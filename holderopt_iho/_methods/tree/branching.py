@@ -27,7 +27,7 @@ class UntracedDeadEnd(ValueError):
 
 
 class Branching:
-    """Takes steps for a search that starts before period `origin`. If `traced`, it keeps each prefix's path."""
+    """Takes steps for a search that starts before period `origin`. If `traced`, it keeps the paths."""
 
     def __init__(self, stepper: Stepper, origin: int, traced: bool) -> None:
         self.stepper, self.origin, self.traced = stepper, origin, traced
@@ -95,7 +95,7 @@ class Branching:
     def _sums(
         self, batch: Prefixes, outcomes: Outcomes, weight: float, error: float
     ) -> tuple[Floats, Ledger]:
-        """Each prefix's sum after decision 0, then after decision 1, and so on; inf where it is not allowed."""
+        """The sums after decision 0, then after decision 1, and so on; inf where it is not allowed."""
         credit, relative = 0.0, error / max(weight, TINY)
         if not _UNDERFLOWING <= weight <= 1:
             largest = max(
@@ -129,6 +129,6 @@ class Branching:
         if batch.paths is not None:
             raise self.stepper.dead_end(self.digits(int(batch.paths[at]), batch.period), period)
         raise UntracedDeadEnd(
-            f"The state {batch.states[at]!r} is a dead end: no decision is allowed in period {period}. If some "
-            "prefixes cannot be continued, say so with dead_ends=True."
+            f"The state {batch.states[at]!r} is a dead end: no decision is allowed in period {period}. If "
+            "some prefixes cannot be continued, say so with dead_ends=True."
         )

@@ -22,12 +22,12 @@ _LEAST_SHARE = 16
 
 
 class Crew:
-    """The caller's executor, which is left running, or processes that start when needed and end with the search."""
+    """The caller's executor, which is left running, or processes that start when needed and end here."""
 
     def __init__(self, workers: int | Executor) -> None:
         self._own = isinstance(workers, int)
         self._executor: Any = None if isinstance(workers, int) else workers
-        self._size = workers if isinstance(workers, int) else _size(workers)
+        self.size = workers if isinstance(workers, int) else _size(workers)
         self._began = time.monotonic()
 
     def __enter__(self) -> Self:
@@ -40,18 +40,18 @@ class Crew:
     def search(self, branching: Branching, frontier: Frontier, target: Target, nodes: float) -> bool:
         """Work one shift, of at most about so many nodes. False if that was not worth it, or got nowhere."""
         stepper, now = branching.stepper, time.monotonic()
-        if self._own and (self._size == 1 or now - self._began < _WORTH_STARTING_SECONDS):
+        if self._own and (self.size == 1 or now - self._began < _WORTH_STARTING_SECONDS):
             return False
-        count = min(self._size, sum(map(len, frontier.batches)) // _LEAST_SHARE)
-        if count < min(2, self._size):
+        count = min(self.size, sum(map(len, frontier.batches)) // _LEAST_SHARE)
+        if count < min(2, self.size):
             return False
         left = stepper.max_nodes - stepper.nodes
         shift = _Shift(
             _Parcel(stepper.problem),
             branching.origin,
             branching.traced,
-            target._replace(room=target.room // min(count, 2)),
-            nodes=nodes / count,
+            target._replace(room=target.room // count),
+            nodes=max(nodes, stepper.nodes / 2) / count,
             seconds=min(max(_SHORTEST_SHIFT, (now - self._began) / 2), _LONGEST_SHIFT),
             max_nodes=left // count if left < math.inf else left,
             max_time=stepper.deadline - now,
@@ -68,7 +68,7 @@ class Crew:
 
             shift.parcel.pack()
             self._executor = loky.ProcessPoolExecutor(
-                self._size, initializer=_follow, initargs=(os.getpid(),)
+                self.size, initializer=_follow, initargs=(os.getpid(),)
             )
         futures = [self._executor.submit(_work, shift, share) for share in shares]
         try:
@@ -92,8 +92,8 @@ class _Parcel:
             return bytes(cloudpickle.dumps(self.problem))
         except Exception as error:
             raise ValueError(
-                f"The problem cannot be sent to another process ({error}). Open such resources inside step, or "
-                "pass a ThreadPoolExecutor as workers."
+                f"The problem cannot be sent to another process ({error}). Open such resources inside step, "
+                "or pass a ThreadPoolExecutor as workers."
             ) from error
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -119,7 +119,7 @@ class _Shift:
 
 
 def _work(shift: _Shift, share: Frontier) -> tuple[Frontier, int, int]:
-    """What is left of the share, the nodes spent and the horizon. The share is copied, as an executor may retry."""
+    """What is left of the share, the nodes and the horizon. It works on a copy, as an executor may retry."""
     stepper = Stepper(shift.parcel.problem, shift.max_nodes, time.monotonic() + shift.max_time)
     (share,) = share.shares(1)
     Sweep(Branching(stepper, shift.origin, shift.traced), share, shift.target).run(shift.nodes, shift.seconds)
@@ -127,7 +127,7 @@ def _work(shift: _Shift, share: Frontier) -> tuple[Frontier, int, int]:
 
 
 def _size(executor: Any) -> int:
-    """`Executor` has no public size: the standard library's and loky's keep it here, and Dask's client knows."""
+    """`Executor` has no public size. Most keep it in `_max_workers`, and Dask's client knows its own."""
     client = getattr(executor, "_client", None)
     threads = sum(client.nthreads().values()) if client is not None and hasattr(client, "nthreads") else None
     return int(getattr(executor, "_max_workers", None) or threads or os.cpu_count() or 1)

@@ -1,4 +1,4 @@
-"""Search a frontier depth first, in bounded memory. Batches of prefix intervals are the cells of the core's loop."""
+"""Search a frontier depth first, in bounded memory, with batches of prefixes as cells of the core's loop."""
 
 import math
 import time
@@ -12,11 +12,12 @@ from holderopt_iho._methods.tree.prefixes import Prefixes
 from holderopt_iho._stepper import OutOfBudget
 
 DEEPEST = 50_000
-"""The most periods that a search looks ahead, unless the problem ends later."""
+"""The most periods that a search looks ahead, unless the problem has an end."""
 
 _STEPS_IN_A_BATCH = 65_536
 _BRANCHES_BETWEEN_POOLING = 32
-_GROWING = 1.5
+_LEVELS_OF_ROOM = 128
+_MULTIPLYING = 1.9
 
 _TOO_WIDE = "The tree is too wide to search: give the problem a tighter cost_bound or a tail, or loosen tol."
 _TOO_DEEP = (
@@ -29,7 +30,7 @@ class Target(NamedTuple):
 
     Attributes:
         rival: A prefix that costs more than this is of no interest.
-        goal: Nor is one that cannot improve on this, or on the frontier's own best, by more than the tolerance.
+        goal: Nor is one that cannot beat this, and the frontier's own best, by more than the tolerance.
     """
 
     rival: float
@@ -57,10 +58,14 @@ class Sweep:
         self.branching, self.frontier, self.target = branching, frontier, target
         self.halt: OutOfBudget | None = None
         self.obstacle: str | None = None
-        self._width = 1
+        self._width, self._branches, self._always_rank = 1, 1, True
+
+    @property
+    def _thin(self) -> int:
+        return self._width * 2 // 5
 
     def run(self, nodes: float, seconds: float = math.inf) -> None:
-        """Search until nothing is open, or an `obstacle` is met, or about so many nodes or seconds are spent."""
+        """Search until nothing is open, an `obstacle` is met, or about so much is spent."""
         stepper, frontier = self.branching.stepper, self.frontier
         enough, until = stepper.nodes + nodes, time.monotonic() + seconds
 
@@ -69,10 +74,10 @@ class Sweep:
 
         while not done() and self.make_room():
             outcome = holderopt.branch_and_bound(
-                [_Cell(frontier.pop(self._width // 4, self._width), self, may_wait=False)],
+                [_Cell(frontier.pop(self._thin, self._width), self, may_wait=False)],
                 tol=0.0,
                 depth_first=True,
-                max_branches=_BRANCHES_BETWEEN_POOLING,
+                max_branches=self._branches,
                 stop=done,
             )
             frontier.put(cell.batch for cell in outcome.cells)
@@ -82,18 +87,19 @@ class Sweep:
 
         A descent leaves a batch behind at each level, so batches narrow as the memory fills.
         """
-        frontier, branching = self.frontier, self.branching
+        frontier, branching, room = self.frontier, self.branching, self.target.room
         frontier.drop(self.target.cutoff(frontier), branching.stepper.reach)
-        batches = frontier.batches
-        if not batches:
+        if not (batches := frontier.batches):
             return False
-        sizes = [batch.nbytes for batch in batches]
-        free = self.target.room - sum(sizes)
-        each = max(size / len(batch) for size, batch in zip(sizes, batches, strict=True))
-        self._width = max(1, int(min(_STEPS_IN_A_BATCH, free / each / 128) / branching.p))
-        if branching.meetings.common and free > self.target.room / 2:
-            self._width *= 16  # States can meet only if they are in one batch.
-        if free < self.target.room / 64:
+        free = room - sum(batch.nbytes for batch in batches)
+        deepest = frontier.levels[max(frontier.levels)][0]
+        steps = free / (deepest.nbytes / len(deepest)) / _LEVELS_OF_ROOM
+        self._width = max(1, int(min(steps, _STEPS_IN_A_BATCH) / branching.p))
+        self._branches = _BRANCHES_BETWEEN_POOLING
+        if branching.meetings.common and free > room / 2:  # States can meet only if they are in one batch.
+            self._width, self._branches = 16 * self._width, 1
+        self._always_rank = not branching.problem.vectorized or free < room * 3 / 4
+        if free < room / 64:
             self.obstacle = _TOO_WIDE
         elif max(frontier.levels) - branching.origin >= DEEPEST and branching.stepper.reach == math.inf:
             self.obstacle = _TOO_DEEP
@@ -105,7 +111,7 @@ class Sweep:
         if batch.lower >= cutoff or batch.period == self.branching.stepper.reach:
             frontier.floor = min(frontier.floor, batch.lower)
             return []
-        if cell.may_wait and len(batch) <= self._width // 4:
+        if cell.may_wait and len(batch) < self._thin:
             return None
         try:
             grown, floor = self.branching.branch(batch, cutoff)
@@ -116,9 +122,9 @@ class Sweep:
         if grown is None:
             return []
         frontier.note(grown, self.branching.stepper.reach)
-        # Where prefixes multiply, a better strategy may lie below, and taking the cheapest first finds it soonest.
-        parts = grown.split(self._width, ranked=len(grown) > _GROWING * len(batch))
-        return [_Cell(part, self, may_wait=True) for part in parts]
+        # Where prefixes multiply or pile up, a better strategy may lie below: try the cheapest first.
+        ranked = self._always_rank or len(grown) > _MULTIPLYING * len(batch)
+        return [_Cell(part, self, may_wait=True) for part in grown.split(self._width, ranked=ranked)]
 
 
 @dataclass(slots=True)

@@ -7,10 +7,11 @@ from dataclasses import dataclass, field
 from typing import NamedTuple, Self
 
 from holderopt_iho._methods.tree.prefixes import Prefixes, pooled
+from holderopt_iho._problem import Span
 
 
 class Incumbent(NamedTuple):
-    """The prefix with the least upper bound, its path and last period, and how much rounding blurs its cost."""
+    """The least upper bound, how much rounding blurs it, and the path and last period of its prefix."""
 
     upper: float = math.inf
     blur: float = 0.0
@@ -20,12 +21,12 @@ class Incumbent(NamedTuple):
 
 @dataclass
 class Frontier:
-    """Each strategy has a prefix in `levels`, or costs at least `floor`, or is matched or beaten by one that does.
+    """A best strategy has a prefix in `levels`, or else costs at least `floor`.
 
     Attributes:
         levels: The open batches, by period.
         floor: A lower bound for the prefixes dropped.
-        ceiling: No search can raise `lower` above this, the lower bound of a prefix that ends with the forecast.
+        ceiling: The least lower bound of a prefix that ends with the forecast. `lower` can never pass it.
         promise: The least cost of such a prefix.
     """
 
@@ -67,7 +68,7 @@ class Frontier:
                 self.put(batch for batch in level if batch not in closed)
 
     def pop(self, thin: int, width: int) -> Prefixes:
-        """Up to `width` prefixes, from the deepest level that has at least `thin`, or else from the shallowest.
+        """Up to `width` prefixes, from the deepest level with at least `thin`, or else the shallowest.
 
         Going deep bounds the memory. Thin levels wait to be fed from above, so that batches stay full.
         """
@@ -78,7 +79,8 @@ class Frontier:
         )
         period = next(full, None) or min(self.levels)
         level = sorted(self.levels.pop(period), key=lambda batch: batch.lower)
-        chosen, size = [], 0
+        chosen: list[Prefixes] = []
+        size = 0
         for batch in level:
             if not chosen or (size + len(batch) <= width and batch.ledger.base == chosen[0].ledger.base):
                 chosen.append(batch)
@@ -101,11 +103,14 @@ class Frontier:
 
     def gather(self, shares: list[Self]) -> None:
         """Take back what is left of all the shares, and what they found."""
-        self.levels = {}
+        alike: dict[tuple[int, Span], list[Prefixes]] = {}
         for share in shares:
-            self.put(share.batches)
+            for batch in share.batches:
+                alike.setdefault((batch.period, batch.ledger.base), []).append(batch)
             if share.incumbent.upper < self.incumbent.upper:
                 self.incumbent = share.incumbent
             self.floor = min(self.floor, share.floor)
             self.ceiling = min(self.ceiling, share.ceiling)
             self.promise = min(self.promise, share.promise)
+        self.levels = {}
+        self.put(map(pooled, alike.values()))  # Or each deal would multiply the batches.

@@ -11,8 +11,8 @@ class Ledger(NamedTuple):
     """Shared by a batch of sums. Each is called `spent`, and none is under `-credit`.
 
     The exact cost is `base + spent`, give or take `relative * (spent + 2 * credit)`. That last factor is at
-    least the sum of the sizes of the terms, and so of every partial sum. It depends on the prefix's own sum, so
-    that a huge penalty on one prefix does not blur the others.
+    least the sum of the sizes of the terms, and so of every partial sum. It depends on the prefix's own sum,
+    so that a huge penalty on one prefix does not blur the others.
     """
 
     base: Span = (0.0, 0.0)
@@ -25,7 +25,7 @@ class Ledger(NamedTuple):
         return add(self.base, (spent - error, spent + error))
 
     def charged(self, credit: float, relative: float) -> "Ledger":
-        """After adding a term no lower than `-credit`, itself off by this fraction. Two epsilons cover `bounds`."""
+        """After adding a term of at least `-credit`, off by this fraction. Two epsilons cover `bounds`."""
         return Ledger(
             self.base, self.credit + credit, max(self.relative, relative + 2 * EPSILON) + EPSILON / 2
         )

@@ -84,7 +84,7 @@ class Prefixes:
         return self if len(self) <= count else self.take(self.promise.argpartition(count)[:count])
 
     def split(self, width: int, *, ranked: bool = False) -> list["Prefixes"]:
-        """Batches of about equal size, none over `width`. If ranked, each is cheaper throughout than the next."""
+        """Batches of about equal size, none over `width`. If ranked, the cheapest prefixes come first."""
         count = -(-len(self) // width)
         if count == 1:
             return [self]
@@ -119,7 +119,7 @@ def joined_states(arrays: Sequence[NDArray[Any]]) -> NDArray[Any]:
     for array in arrays:
         if array.dtype.kind != states.dtype.kind and array.astype(states.dtype).tolist() != array.tolist():
             raise ValueError(
-                f"The vectorised step gave states of type {array.dtype} and of other types, and no one type holds "
+                f"The vectorised step gave states of type {array.dtype} and others, and no one type holds "
                 "them all. Give states of the same type for every decision."
             )
     return states

@@ -21,7 +21,7 @@ _GLANCE = 32
 
 _MOST_BEAMS = 16
 _LONGEST_SPELL = 2_000_000
-_ROOM, _LEAST_ROOM = 256 << 20, 8 << 20
+_ROOM, _LEAST_ROOM, _MOST_ROOMS = 256 << 20, 8 << 20, 8
 
 _NO_BOUNDS = (
     "The tree needs bounds on the later costs: give the problem a cost_bound or a tail, or use 'merge'."
@@ -91,7 +91,7 @@ class _Search:
         yield self._evidence(list(roots))
 
     def _exhaust(self, decision: int, quota: int) -> Generator[Evidence, None, str | None]:
-        """Search under one decision for up to `quota` nodes, and return what stands in the way, if anything."""
+        """Search under one decision for up to `quota` nodes, and return the obstacle, if there is one."""
         run, frontier = self.run, self.frontiers[decision]
         enough, gain = run.stepper.nodes + quota, 0.0
         while (
@@ -111,7 +111,7 @@ class _Search:
         return None
 
     def _can_rest(self, decision: int, gain: float) -> bool:
-        """The leader needs no search while the others may yet be ruled out, unless its bound is falling fast."""
+        """The leader needs no search while others may yet be ruled out, unless its bound is falling fast."""
         run = self.run
         if decision != self._leader():
             return False
@@ -125,7 +125,8 @@ class _Search:
     def _target(self, decision: int | None = None) -> Target:
         run = self.run
         goal = run.upper if run.wants_cost or decision is None else run.bounds[decision][1]
-        return Target(run.upper, goal, run.tol, run.rtol, max(_ROOM // len(run.candidates), _LEAST_ROOM))
+        room = max(_ROOM // len(run.candidates), _LEAST_ROOM) * min(self.crew.size, _MOST_ROOMS)
+        return Target(run.upper, goal, run.tol, run.rtol, room)
 
     def _evidence(self, decisions: list[int]) -> Evidence:
         frontiers = {decision: self.frontiers[decision] for decision in decisions}
