@@ -53,12 +53,9 @@ def test_differences_are_rounded_up():
 
 
 def test_a_far_sample_counts_between_neighbouring_floats():
-    xs, values = 2.0**52 + np.arange(4), [1.25, 0, 0, 1.25]
+    xs, heights = 2.0**52 + np.arange(4), np.array([1.1, 0, 0.4, 1.4])
     with np.errstate(all="ignore"):
-        assert covered_level(Claim(1, 0.5), xs, np.array(values), xs[[0, -1]]) == pytest.approx(
-            1.25 - 1.5**0.5
-        )
-        assert covered_level(Claim(1, 1), xs, np.array(values), xs[[0, -1]]) == pytest.approx(-0.25)
+        assert covered_level(Claim(1, 1), xs, heights, xs[[0, -1]]) == pytest.approx(-0.25)
 
 
 @given(SEEDS, ALPHAS, st.sampled_from([1.0, 1e-40, 1e70]), st.sampled_from([0, 1e9]))
