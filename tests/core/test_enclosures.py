@@ -206,6 +206,25 @@ def test_special_functions(function, exact):
         assert lo - 1e-15 <= exact(x) <= hi + 1e-15 <= lo + 1e-13
 
 
+@pytest.mark.parametrize("half_width", [1e-6, 0.1, 1.0])
+@pytest.mark.parametrize("effort", Effort)
+def test_a_crest_in_the_middle_of_a_cell(half_width, effort):
+    mesh = Mesh(np.array([-half_width]), np.array([half_width]), 1)
+    assert sweep(np.cos, mesh, effort)[0].hi[-1] >= 1
+    assert sweep(lambda x: np.sin(x - np.pi / 2), mesh, effort)[0].lo[-1] <= -1
+
+
+@pytest.mark.parametrize(
+    "compare", [operator.lt, operator.le, operator.gt, operator.ge, operator.eq, operator.ne]
+)
+def test_a_comparison_where_the_sides_touch(compare):
+    mesh = Mesh(np.array([0.0]), np.array([2.0]), 2)
+    enclosure, _ = sweep(lambda x: compare(x, 1), mesh, Effort.VALUES)
+    truths = [[compare(x, 1) for x in ends] for ends in zip(mesh.x.lo, mesh.x.hi, strict=True)]
+    assert enclosure.lo.tolist() == list(map(min, truths))
+    assert enclosure.hi.tolist() == list(map(max, truths))
+
+
 @pytest.mark.parametrize("wave", ["sin", "cos", "tan"])
 @pytest.mark.parametrize("start", [1e6, 1e15, 1e22])
 def test_waves_at_large_angles(wave, start):

@@ -75,7 +75,7 @@ HARD = {
     "sawtooth": (lambda x: x % 1, (0.5, 3.2), 0, [1, 2, 3]),
     "falling with a step up": (lambda x: -x + 5 * (x > 0.37), (0, 1), -0.37, [0.37]),
     "rising with a step down": (lambda x: np.where(x < 0.37, x, x - 1), (0, 1), 0.37 - 1, [0.37]),
-    "never attained": (lambda x: (x < 1) * (3 - x) + (x >= 1) * (x + 2), (0, 3), 2, []),
+    "never attained": (lambda x: (x < 1) * (2 + 1e6 * (1 - x)) + (x >= 1) * (x + 2), (0, 3), 2, []),
     "one point": (lambda x: np.where(x == 0.3, -5, x), (0, 1), -5, [0.3]),
     "narrow branch": (lambda x: -5 if abs(3 * x - 1) < 1e-11 else x, (0, 1), -5, [1 / 3]),
     "sign": (lambda x: np.sign(x) ** 2, (-1, 1.1), 0, [0]),
@@ -84,7 +84,8 @@ HARD = {
 
 @pytest.mark.parametrize(("fun", "bounds", "minimum", "minimisers"), HARD.values(), ids=HARD)
 def test_jumps_kinks_infinite_slopes_and_domain_ends(fun, bounds, minimum, minimisers):
-    assert_proves(prove(fun, bounds), minimum, minimisers, slack=2e-16 * abs(minimum) * (minimum % 1 > 0))
+    rounded = 0 if minimum % 1 == 0 else math.ulp(minimum)
+    assert_proves(prove(fun, bounds, max_evals=200_000), minimum, minimisers, slack=rounded)
 
 
 @pytest.mark.parametrize("width", [1e-2, 1e-4, 1e-10])
@@ -119,6 +120,8 @@ UNDEFINED = {
     "complex root": (lambda x: x**0.5, (-1, 1), -1),
     "narrow NaN": (lambda x: x + np.sqrt((x - 0.7) ** 2 - 1e-30), (-9, 2), 0.7),
     "narrow arcsin": (lambda x: x + np.arcsin(1 + 1e-12 - (3 * x - 1) ** 2), (0, 0.6), 1 / 3),
+    "narrow NaN off the mesh": (lambda x: x + 0.01 * np.sqrt((3 * x - 1) ** 2 - 1e-24), (-9, 2), 1 / 3),
+    "narrow NaN branch": (lambda x: np.where(abs(3 * x - 1) < 1e-12, np.sqrt(x - 5), x), (-9, 2), 1 / 3),
     "NaN by rounding": (lambda x: np.sqrt(0.01 - x**2), (-0.1, 0.1), -0.1),
     "overflow": (lambda x: np.sin(np.exp(x)), (0, 1000), 1000),
     "guarded log": (lambda x: np.where(x > 0, np.log(x), 0), (-1, 1), 0),
