@@ -18,7 +18,7 @@ ROUNDING = 16 * EPSILON
 def discount(rate: float, periods: int) -> tuple[float, float]:
     """`(1 + rate)**-periods`, and a bound on the error of `cost * that` for each unit of `abs(cost)`.
 
-    The error covers `ROUNDING`, the exponential, whose argument is good to two ulps, and underflow.
+    The error covers `ROUNDING`, the exponential, whose argument is good to three ulps, and underflow.
     """
     exponent = -periods * math.log1p(rate)
     if exponent > 600:
@@ -26,7 +26,7 @@ def discount(rate: float, periods: int) -> tuple[float, float]:
             f"At rate = {rate:g}, costs {periods} periods ahead are worth more than a float can hold."
         )
     weight = math.exp(exponent)
-    return weight, weight * (ROUNDING + 2 * EPSILON * abs(exponent)) + TINY
+    return weight, weight * (ROUNDING + 3 * EPSILON * abs(exponent)) + TINY
 
 
 def discounted(bounds: Span, weight: float, error: float) -> Span:

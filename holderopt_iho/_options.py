@@ -18,6 +18,7 @@ from holderopt_iho._run import Method, Run
 from holderopt_iho._stepper import Stepper
 
 METHODS = ("auto", "merge", "tree", "grid")
+_MOST_PROCESSES = 1024
 
 
 @dataclass(frozen=True)
@@ -81,7 +82,15 @@ def _amount(name: str, value: object, finite: bool = False) -> float:
 def _workers(workers: object) -> int | Executor:
     if isinstance(workers, Executor):
         return workers
-    return (os.cpu_count() or 1) if workers == -1 else checked_count("workers", workers)
+    if hasattr(workers, "get_executor"):
+        return _workers(workers.get_executor())
+    if workers == -1:
+        return os.cpu_count() or 1
+    if (count := checked_count("workers", workers)) > _MOST_PROCESSES:
+        raise ValueError(
+            f"workers must be at most {_MOST_PROCESSES}, not {count}. For more, pass an Executor."
+        )
+    return count
 
 
 def _budget(problem: Problem, method: str, max_nodes: float | None) -> float:

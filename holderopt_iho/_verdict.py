@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from holderopt_iho._decision import CostStatus, Decision, OptimalCost, Status
 from holderopt_iho._run import Run
 
-_PATIENCE_NODES = 2_000
+_PATIENCE_NODES = 300
 _MORE_BUDGET = "Raise max_nodes or max_time, loosen tol, or give the problem a tighter cost_bound or a tail."
 
 
@@ -63,18 +63,19 @@ def decide(run: Run, halt: Halt | None) -> Decision:
 def appraise(run: Run, halt: Halt | None) -> OptimalCost:
     """The bounds on the optimal cost as things stand."""
     gap = run.upper - run.lower
+    apart = f"{gap:.2g} apart" if gap < math.inf else "infinitely far apart"
     if gap <= run.tolerance:
         status, message = CostStatus.CONVERGED, f"The optimal cost is proved to within {gap:.2g}."
     elif halt:
         status, message = (
             CostStatus.BUDGET,
-            f"{halt.cause} The bounds hold, and are {gap:.2g} apart. {halt.advice}",
+            f"{halt.cause} The bounds hold, and are {apart}. {halt.advice}",
         )
     elif _past_forecast(run):
         status = CostStatus.UNDECIDED
         message = (
-            f"The cost turns on what comes after period {run.problem.forecast}, and the bounds are {gap:.2g} "
-            "apart. For the cost of the known periods alone, give last_period in place of forecast."
+            f"The cost turns on what comes after period {run.problem.forecast}, and the bounds are {apart}. "
+            "For the cost of the known periods alone, give last_period in place of forecast."
         )
     else:
         status = CostStatus.PRECISION

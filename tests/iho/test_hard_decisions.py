@@ -3,11 +3,13 @@
 import itertools
 import math
 from dataclasses import replace
+from fractions import Fraction
 
 import numpy as np
 import pytest
 
 from holderopt_iho import Problem, first_decision, models, optimal_cost, rolling
+from tests.iho.machines import assert_true
 
 every_method = pytest.mark.parametrize("method", ["auto", "merge", "tree", "grid"])
 converging = pytest.mark.parametrize("method", ["auto", "merge", "tree"])
@@ -237,3 +239,22 @@ def test_progress_goes_to_standard_error(capsys):
     first_decision(two_roads(lambda n: 1.0, lambda n: 1.1, rate=0.1, cost_bound=2), progress=True)
     printed = capsys.readouterr()
     assert (printed.out, "nodes" in printed.err) == ("", True)
+
+
+@converging
+@pytest.mark.parametrize("rival", [1 + 3e-14, 2.0])
+def test_costs_that_vanish_in_a_float_sum_still_count(method, rival):
+    problem = two_roads(
+        lambda n: 1.0 if n == 1 else 1e-16, lambda n: rival if n == 600 else 0.0, rate=0, last_period=600
+    )
+    values = {"first": 1 + 599 * Fraction(1e-16), "second": Fraction(rival)}
+    for decision in (first_decision(problem, method=method, tol=0), next(rolling(problem, method=method))):
+        assert_true(decision, values)
+    alone = optimal_cost(two_roads(lambda n: 1.0 if n == 1 else 1e-16, payments(9), rate=0, last_period=600))
+    assert alone.lower <= values["first"] <= alone.upper
+
+
+def test_a_dominated_state_may_be_the_cheaper_one_within_its_rounding():
+    problem = two_roads(payments(1e15, -1e15), payments(0, 1), rate=0, last_period=3)
+    found = optimal_cost(replace(problem, dominates=lambda a, b, period: period == 2))
+    assert found.lower <= 0 <= found.upper

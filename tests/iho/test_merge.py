@@ -125,8 +125,15 @@ def test_dominance_and_tails_change_no_answer(seed, rate, end, with_tail):
     problem = stock_problem(seed, end, rate=rate, last_period=end)
     values = exact_values(problem, end)
     if with_tail:
-        best = lambda state, period: float(min(values(state, period + 1).values()))  # noqa: E731
-        problem = replace(problem, tail=lambda *at: (best(*at) - at[1] % 3, best(*at) + at[0] % 2))
+
+        def tail(state, period):
+            best, rng = (
+                float(min(values(state, period + 1).values())),
+                random.Random(seed + 7 * period + state),
+            )
+            return best - rng.choice([0, 4]), best + rng.choice([0, 4])
+
+        problem = replace(problem, tail=tail)
     for decision in [first_decision(problem), *rolling(problem)]:
         assert decision.status in ("proved", "tied")
         assert_true(decision, values(decision.state, decision.period))
@@ -183,6 +190,7 @@ def test_rolling_explores_each_move_once():
     ("demand", "setup", "holding", "rate"),
     [
         ([10.1] * 400, 50.3, 0.7, 0.0),
+        ([0.1] * 400, 0.21, 0.7, 0.0),
         ([7] * 400, 50, 0, 0.0),
         ([5, *[0] * 398, 5], 100, 1, 0.0),
         ([5, *[0] * 398, 5], 100, 1, 0.1),
@@ -215,3 +223,12 @@ def test_auto_goes_back_to_merging_when_states_meet_late():
     decision = first_decision(problem)
     assert (decision.status, decision.method) == ("proved", "merge")
     assert decision.choice == first_decision(problem, method="merge").choice
+
+
+@given(machines(costs=(0.0, 1.0), coarse=False), st.sampled_from([0.1, 1.0]), st.sampled_from([0.03, 0.3]))
+def test_a_plan_stays_true_after_a_choice_that_was_only_good_enough(machine, rate, tol):
+    problem = machine.problem(rate=rate, last_period=30, cost_bound=machine.costs)
+    values = exact_values(problem, 30)
+    for decision in rolling(problem, tol=tol):
+        assert decision.regret <= tol
+        assert_true(decision, values(decision.state, decision.period))

@@ -235,3 +235,31 @@ PLANT = {"plants": PLANTS, "demand": 5, "rate": 0.1}
 def test_wrong_figures_are_refused(model, arguments, complaint):
     with pytest.raises(ValueError, match=complaint):
         first_decision(model(**arguments))
+
+
+@pytest.mark.parametrize("growths", [(0.05, -0.5), (-0.5, 0.05)])
+def test_an_asset_s_costs_stay_in_bounds_as_one_part_fades(growths):
+    terms = dict(zip(("price_growth", "cost_growth"), growths, strict=True))
+    problem = models.replacement(price=50, running_cost=[10, 20], resale=[60, 70], rate=0.1, **terms)
+    for age, decision, year in itertools.product(range(3), problem.decisions, [1, 2, 40]):
+        if move := problem.step(age, decision, year):
+            assert problem.cost_bound[0] <= move[1] / 1.05**year <= problem.cost_bound[1]
+
+
+def test_an_asset_s_tail_is_true_if_its_iteration_is_cut_short(monkeypatch):
+    terms = {"price": 100, "running_cost": RUNNING, "resale": RESALE, "rate": 0.1}
+    exact = models.replacement(**terms).tail(2, 1)
+    monkeypatch.setattr("holderopt_iho.models._steady_state._MOST_IMPROVEMENTS", 1)
+    low, high = models.replacement(**terms).tail(2, 1)
+    assert low + 1 < exact[0] <= exact[1] < high - 1
+
+
+def test_the_dominance_of_lots_is_true_in_a_lull():
+    problem = models.lot_sizing([1, *[0] * 12, 1], setup=5, holding=0.1, last_period=14)
+    values, states = exact_values(problem, 14), {problem.start}
+    for period in range(1, 14):
+        moves = [problem.step(state, decision, period) for state in states for decision in problem.decisions]
+        states = {move[0] for move in moves if move}
+        for a, b in itertools.permutations(states, 2):
+            if problem.dominates(a, b, period):
+                assert min(values(a, period + 1).values()) <= min(values(b, period + 1).values())

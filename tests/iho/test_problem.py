@@ -64,6 +64,7 @@ def test_a_wrong_problem_is_refused(change, complaint):
         ({"max_nodes": -5}, "max_nodes must be"),
         ({"max_time": "1s"}, "max_time must be"),
         ({"workers": 0}, "workers must be"),
+        ({"workers": 10**6}, "workers must be at most"),
         ({"callback": 3}, "callback must be"),
         ({"options": {"spacing": [0.1]}}, "no option 'spacing'"),
         ({"after": [0, 7]}, "7 in period 2, which is not allowed"),

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
+from holderopt_iho._discounting import TINY
 from holderopt_iho._problem import Span
 from holderopt_iho._run import CONTRADICTION
 from holderopt_iho._stepper import Move, Stepper
@@ -78,4 +79,4 @@ def scattered(states: int, moves: int) -> bool:
 
 
 def _exceeds(low: float, high: float, size: float) -> bool:
-    return low > high and low - high > CONTRADICTION * (min(abs(low), abs(high)) + size)
+    return low > high and low - high > CONTRADICTION * (min(abs(low), abs(high)) + size) + TINY
