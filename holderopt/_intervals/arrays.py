@@ -50,8 +50,8 @@ def map_ufunc(ufunc: np.ufunc, method: str, operands: tuple[Any, ...], options: 
     ):
         raise TypeError(f"np.{ufunc.__name__} cannot be traced with `dtype` or `where`")
     arrays = [_objects(operand) for operand in operands]
-    if ufunc is np.matmul:
-        result = np.matmul(*arrays, **options)
+    if ufunc is np.matmul or ufunc.types == [f"{'O' * ufunc.nin}->O"]:  # The second is from np.vectorize.
+        result = getattr(ufunc, method)(*arrays, **options)
     else:
         if method == "reduce" and ufunc in _NUMERIC_IDENTITY:
             options.setdefault("initial", ufunc.identity)  # So that a sum of conditions counts them.

@@ -101,7 +101,7 @@ class Formula:
         raise cannot_enclose(self._obstacles.get(self._path(x), mended))
 
     def _trace(self, prefix: Path, witness: float) -> None:
-        run = Run(self.tape, witness, prefix)
+        run = Run(self.calls.objective.fun, self.tape, witness, prefix)
         try:
             result = run.lift(self.calls.trace(Tracer(run, X))).node
         except Refusal:

@@ -7,23 +7,23 @@ import inspect
 from collections.abc import Iterator
 from pathlib import Path
 from types import CodeType, FrameType, FunctionType
+from typing import Any
 
 _LIBRARIES = ("holderopt._intervals.", "numpy.", "scipy.")
+_CALLER = "holderopt._intervals.calls"
 
 
-def culprit(otherwise: str) -> str:
-    """The call that the user's code is making now, such as `math.sin`, and where it stands."""
+def culprit(fun: object, need: str) -> str:
+    """The call that the user's code is making now, such as `math.sin`, or `fun` if it is a library's own."""
     frame = inspect.currentframe()
     while frame is not None and _is_library(frame.f_globals):
-        frame = frame.f_back
+        frame = None if frame.f_globals["__name__"] == _CALLER else frame.f_back
     if frame is None:
-        return otherwise
-    source = Path(frame.f_code.co_filename).name
+        named: Any = fun if hasattr(fun, "__qualname__") else type(fun)
+        return f"{named.__module__}.{named.__qualname__}(), which needs {need}".removeprefix("builtins.")
+    source, callee = Path(frame.f_code.co_filename).name, _callee(frame)
     place = "" if source.startswith("<") else f" ({source}, line {frame.f_lineno})"
-    callee = _callee(frame)
-    return (
-        f"{callee}(){place}, which needs {otherwise}" if callee else f"a step{place} that needs {otherwise}"
-    )
+    return f"{callee}(){place}, which needs {need}" if callee else f"a step{place} that needs {need}"
 
 
 def _is_library(namespace: dict[str, object]) -> bool:

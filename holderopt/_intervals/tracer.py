@@ -34,8 +34,8 @@ class Run:
             `np.where` to discard, where Python's floats would raise.
     """
 
-    def __init__(self, tape: Tape, witness: float, prefix: Path) -> None:
-        self.tape, self._prefix, self._values = tape, prefix, {X: witness}
+    def __init__(self, fun: object, tape: Tape, witness: float, prefix: Path) -> None:
+        self.fun, self.tape, self._prefix, self._values = fun, tape, prefix, {X: witness}
         self.decisions: dict[int, bool] = {}
         self.obstacle: str | None = None
         self.needs_numpy = False
@@ -98,7 +98,7 @@ def _conversion(convert: Callable[..., Any], need: str) -> Callable[..., Any]:
 
     def method(self: Tracer, *options: Any) -> Any:
         if not self.run.ended:
-            self.run.refuse(culprit(need))
+            self.run.refuse(culprit(self.run.fun, need))
         return convert(self.run.value(self.node), *options)
 
     return method

@@ -51,7 +51,7 @@ def rounding(request):
 
 def sweep(fun, mesh, effort):
     tape = Tape()
-    output = fun(Tracer(Run(tape, 0.0, ()), X)).node
+    output = fun(Tracer(Run(fun, tape, 0.0, ()), X)).node
     with np.errstate(all="ignore"):
         done = Sweep(tape.program([output]), mesh, effort)
     return spread(done.values[output], mesh), np.broadcast_to(done.doubts.get(output, False), mesh.x.lo.shape)

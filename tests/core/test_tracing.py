@@ -8,6 +8,7 @@ import random
 
 import numpy as np
 import pytest
+import scipy.interpolate
 import scipy.special
 
 import holderopt
@@ -91,6 +92,7 @@ def masked(x):
     "fun",
     [
         masked,
+        np.vectorize(lambda x: x * x - x if x > 0 else -x),
         lambda x: np.sin(K * x[:, None]).sum(axis=1),
         lambda x: np.cos(np.outer(x, K)) @ K + (x > 1).astype(float) * len(x) / x.size,
     ],
@@ -145,6 +147,8 @@ def shifting_branch():
 
 REFUSED = {
     "math": (lambda x: np.cos(math.exp(x)), r"math\.exp\(\) \(test_tracing\.py, line"),
+    "a library's function": (scipy.interpolate.CubicSpline([-1, 0, 1, 3], [1, 0, 2, 1]), "CubicSpline"),
+    "math itself": (math.sin, r"math\.sin"),
     "float": (lambda x: float(x) ** 2, r"float\(\)"),
     "int": (lambda x: int(x), r"int\(\)"),
     "float array": (lambda x: np.asarray(x, dtype=float) ** 2, r"np\.asarray"),
