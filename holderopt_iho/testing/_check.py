@@ -60,9 +60,10 @@ def check_problem(problem: Problem, *, max_nodes: int = 100_000, periods: int | 
 
 
 def _far_enough(problem: Problem) -> int:
-    """Until discounted costs have shrunk by a factor of 1e9."""
+    """Until discounted costs have shrunk by a factor of 1e9, but not until growing costs overflow."""
     fading = math.log1p(problem.rate) - math.log1p(problem.growth)
-    return max(200, math.ceil(min(21 / fading, 2000))) if fading > 0 else 2000
+    faded = max(200, min(21 / fading, 2000)) if fading > 0 else 2000
+    return math.ceil(min(faded, 230 / math.log1p(problem.growth)) if problem.growth > 0 else faded)
 
 
 def _everywhere(layer: Layer, low: float, high: float) -> Bracket:

@@ -21,6 +21,7 @@ from holderopt_iho._stepper import Floats, Move, Stepper
 Indices = NDArray[np.intp]
 
 _SPOT_CHECKS = 4
+_MOST_SHOWN = 40
 
 
 class BrokenClaim(ValueError):
@@ -101,7 +102,10 @@ class Survey:
 
     def broken(self, claim: str, fault: str, period: int, place: int, *decision: Any) -> BrokenClaim:
         history = (*self.history(period, place), *decision)
-        return BrokenClaim(f"{fault} The history that shows it is {history!r}.", claim, history)
+        shown = repr(history)
+        if len(history) > _MOST_SHOWN:
+            shown = f"{len(history)} decisions long, and ends with {history[-10:]!r}"
+        return BrokenClaim(f"{fault} The history that shows it is {shown}.", claim, history)
 
     @contextmanager
     def blaming(self, claim: str, period: int, place: int) -> Iterator[None]:

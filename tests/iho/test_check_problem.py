@@ -26,6 +26,7 @@ MODELS = {
     "lulls": models.lot_sizing([0] * 12 + [7] + [0] * 11 + [5], setup=lambda n: 50 + n * 7 % 11, holding=1),
     "steady lots": models.lot_sizing(10, setup=100, holding=1, rate=0.05),
     "plants": models.capacity_expansion({10: 400, 25: 800}, demand=5, demand_growth=0.03, rate=0.1),
+    "fast growth": models.capacity_expansion({10: 400}, demand=5, demand_growth=0.5, rate=0.51),
     "random tree": models.random_tree(3, decisions=3),
 }
 
@@ -33,7 +34,7 @@ MODELS = {
 def fault(problem, **options):
     with pytest.raises(BrokenClaim) as caught:
         check_problem(problem, **{"max_nodes": 4000} | options)
-    assert repr(caught.value.history) in str(caught.value)
+    assert repr(caught.value.history[-10:])[1:] in str(caught.value)
     return caught.value.claim, caught.value.history
 
 
