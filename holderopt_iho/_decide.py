@@ -16,6 +16,9 @@ from holderopt_iho._problem import Problem
 from holderopt_iho._run import Run
 from holderopt_iho._verdict import Halt, appraise, decide
 
+_MANY_DECISIONS = 8
+"""Plain merging does its sums once for each first decision. Past this many, survivors are quicker."""
+
 
 def first_decision(
     problem: Problem,
@@ -58,8 +61,10 @@ def first_decision(
         raise ValueError(
             f"after fills all {setup.stepper.reach} known periods, so nothing is left to decide."
         )
+    survivors = _survivors(setup, method) if len(problem.decisions) > _MANY_DECISIONS else None
+    search = setup.method if survivors is None else survivors.search
     with Monitor(decide, setup.max_time, callback, progress) as monitor:
-        return monitor.answer(setup.run(setup.start.state, setup.start.period), setup.name, setup.method)
+        return monitor.answer(setup.run(setup.start.state, setup.start.period), setup.name, search)
 
 
 def rolling(
@@ -83,10 +88,7 @@ def rolling(
     A decision rests on those before it, so horizons never fall.
     """
     setup = set_up(problem, method, options, after, tol, rtol, max_nodes, max_time, workers, callback)
-    survivors = None
-    if method == "merge" or (method == "auto" and not never_meets(problem)):
-        survivors = Survivors(setup.stepper, setup.method, expect_meeting=method == "merge")
-    return _roll(setup, survivors, Monitor(decide, setup.max_time, callback, progress))
+    return _roll(setup, _survivors(setup, method), Monitor(decide, setup.max_time, callback, progress))
 
 
 def optimal_cost(
@@ -117,6 +119,12 @@ def optimal_cost(
         return _whole_cost(start, run, None)
     with Monitor(partial(_whole_cost, start), setup.max_time, callback, progress) as monitor:
         return monitor.answer(run, setup.name, setup.method)
+
+
+def _survivors(setup: Setup, method: str) -> Survivors | None:
+    if method == "merge" or (method == "auto" and not never_meets(setup.stepper.problem)):
+        return Survivors(setup.stepper, setup.method, expect_meeting=method == "merge")
+    return None
 
 
 def _roll(setup: Setup, survivors: Survivors | None, monitor: Monitor[Decision]) -> Iterator[Decision]:

@@ -17,7 +17,7 @@ from tests.iho.machines import Machine, assert_true, cost_of, exact_values, mach
 RATES = st.sampled_from([0.0, 1e-4, 0.1, 1.0, -0.2])
 
 
-@given(machines(), RATES, st.integers(1, 14), st.booleans())
+@given(machines() | machines(decisions=9), RATES, st.integers(1, 14), st.booleans())
 def test_a_finite_problem_is_decided_exactly(machine, rate, end, bounded):
     problem = machine.problem(rate=rate, last_period=end, cost_bound=machine.costs if bounded else None)
     values = exact_values(problem, end)
@@ -78,9 +78,11 @@ def test_no_cost_after_the_horizon_changes_the_answer(machine, rate, growth, bou
         assert_true(decision, values(decision.state, decision.period))
 
 
-@given(machines(costs=(0.0, 1.0), coarse=False), st.sampled_from([0.0, 0.1]), st.integers(1, 5))
-def test_an_undecided_choice_has_the_least_worst_regret(machine, rate, forecast):
+@pytest.mark.parametrize("many", [{}, {"decisions": 9}])
+@given(data=st.data(), rate=st.sampled_from([0.0, 0.1]), forecast=st.integers(1, 5))
+def test_an_undecided_choice_has_the_least_worst_regret(many, data, rate, forecast):
     """With nothing known, the worst futures are those in which only one state is any use."""
+    machine = data.draw(machines(costs=(0.0, 1.0), coarse=False, **many))
     problem = machine.problem(rate=rate, forecast=forecast)
     worst, possible = {}, set()
     for lucky in range(machine.states):

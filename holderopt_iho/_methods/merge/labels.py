@@ -114,6 +114,7 @@ class Labels:
         shift = min([label[1] for reached in self._reached.values() for label in reached.values()])
         weight, error = discount(run.problem.rate, frontier.period - run.period + 1)
         for decision, reached in self._reached.items():
+            run.stepper.spend(0, frontier.period)  # With many decisions the sums alone can outlast max_time.
             reached = _relax(reached, moves, shift, weight, error)
             self._reached[decision] = (
                 _undominated(reached, frontier, self._pruners[decision]) if run.problem.dominates else reached

@@ -1,7 +1,8 @@
 """Merging for a rolling plan, in which each period is explored once for all the decisions that look at it.
 
 As in Viterbi decoding, only the cheapest paths to the frontier survive, and a decision is settled when all of
-them begin with it. Whatever is not clear-cut is left to the plain method.
+them begin with it. Whatever is not clear-cut is left to the plain method. One sum a move serves every first
+decision, so this is also the quicker way to a single choice among many.
 """
 
 import math
@@ -36,7 +37,7 @@ class Survivors:
         self._stepper, self._fallback = stepper, fallback
         self._expect_meeting, self._futile = expect_meeting, False
         self._layers: deque[Layer] = deque()
-        self._pruner = Pruner()
+        self._pruner, self._next_report = Pruner(), 0
 
     def first_moves(self) -> list[Move] | None:
         """The moves from the root, if they have been explored."""
