@@ -138,6 +138,17 @@ def histories(draw, betas=(0.1, 0.3, 0.5455, 0.8)):
     )
 
 
+def fork(lanes):
+    """The first decision picks a lane, and `lanes[first](decision, period)` is the cost, or None."""
+
+    def step(first, decision, period):
+        first = decision if first is None else first
+        cost = lanes[first](decision, period)
+        return None if cost is None else (first, cost)
+
+    return step
+
+
 def pairs(items, count, seed):
     """Neighbours, which test a Hölder condition hardest, and some others."""
     draw = random.Random(seed)

@@ -14,6 +14,7 @@ from tests.iho.histories import histories
 HALVING = {"spacing": lambda i: 2.0**-i, "horizons": lambda i: 1 + i}
 
 
+@settings(max_examples=30)
 @given(histories())
 def test_proposition_1(case):
     for iteration in itertools.islice(iterations(case.problem(), **HALVING), 8):

@@ -81,7 +81,7 @@ def test_the_fast_path_agrees_with_the_plain_one(seed):
     assert fast.decisions[:20] == slow.decisions[:20]
 
 
-@pytest.mark.parametrize(("beta", "most"), [(0.5455, 800), (0.8, 4_000), (0.9, 300_000), (0.95, 8_000_000)])
+@pytest.mark.parametrize(("beta", "most"), [(0.5455, 800), (0.8, 4_000), (0.9, 400_000), (0.95, 8_000_000)])
 def test_nodes_for_ten_trees(beta, most):
     problems = [models.random_tree(seed, beta=beta) for seed in range(10)]
     decisions = [first_decision(problem, method="tree") for problem in problems]

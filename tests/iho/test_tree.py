@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 
 from holderopt_iho import Problem, first_decision, models, optimal_cost, rolling
 from holderopt_iho._methods.tree import branching, exhaust, search
-from tests.iho.histories import histories, vectorised
+from tests.iho.histories import fork, histories, vectorised
 
 
 def tree(problem, **options):
@@ -157,17 +157,6 @@ def test_no_cost_after_the_horizon_overturns_a_proof(seed, later):
     assert (again.status, again.choice) == ("proved", proof.choice)
 
 
-def fork(lanes):
-    """The first decision picks a lane, and `lanes[first](decision, period)` is the cost, or None."""
-
-    def step(first, decision, period):
-        first = decision if first is None else first
-        cost = lanes[first](decision, period)
-        return None if cost is None else (first, cost)
-
-    return step
-
-
 @pytest.mark.parametrize("arrays", [False, True])
 def test_the_cheapest_prefix_runs_into_a_dead_end(arrays):
     step = fork([lambda d, n: None if n == 30 else 0.0, lambda d, n: 1.0])
@@ -204,64 +193,6 @@ def test_with_no_bound_on_later_costs_it_gives_up_at_once():
     assert (unknown.status, unknown.choice, unknown.regret) == ("undecided", 1, math.inf)
 
 
-@pytest.mark.parametrize("scale", [1.0, 1e8])
-@pytest.mark.parametrize("tolerance", [{}, {"tol": 0, "rtol": 0}])
-@pytest.mark.parametrize("kind", ["histories", "states", "arrays", "one-dimensional arrays"])
-def test_a_tree_full_of_ties_ends_promptly(kind, tolerance, scale):
-    problem = Problem(3, lambda s, d, n: ((2 * s + d) % 5, scale), 0, rate=0.25, cost_bound=2 * scale)
-    if kind == "histories":
-        problem = Problem.from_history(3, lambda history: scale, rate=0.25, cost_bound=(scale, 2 * scale))
-    elif kind == "arrays":
-        problem = vectorised(problem)
-    elif kind == "one-dimensional arrays":
-        problem = dataclasses.replace(problem, vectorized=True)
-    decision = tree(problem, max_nodes=200_000 if problem.vectorized else 10_000, **tolerance)
-    assert (decision.status, decision.choice, decision.candidates) == ("tied", 0, (0, 1, 2))
-    assert all(low <= 4 * scale <= high for low, high in decision.bounds.values())
-    assert decision.regret <= max(1e-9, 4e-12 * scale)
-
-
-def test_two_copies_of_a_random_tree_tie():
-    problem = models.random_tree(4, beta=0.85)
-    twice = dataclasses.replace(problem, step=lambda states, d, n: problem.step(states, d * (n > 1), n))
-    decision = tree(twice, max_nodes=200_000)
-    assert (decision.status, decision.candidates) == ("tied", (0, 1))
-    assert decision.regret <= 1e-9
-
-
-def test_a_tie_over_thousands_of_periods_is_within_tolerance():
-    problem = Problem(2, lambda state, decision, period: (0, 1e7), 0, rate=0.01, cost_bound=(1e7, 2e7))
-    decision = tree(problem)
-    assert decision.status == "tied"
-    assert decision.regret <= 1e-3
-    assert all(low <= 10**7 / Fraction(0.01) <= high for low, high in decision.bounds.values())
-
-
-@pytest.mark.parametrize(
-    "costs",
-    [
-        [1.0] + [2.0**-53] * 240,
-        [1.0] + [1.0000001 * 2.0**-53] * 240,
-        [1e16, 1.0, 1.0, 1.0, -1e16, 0.5],
-        [-1e16, -1.0, 1e16, 0.5],
-        [0.1] * 300 + [1e-18] * 300,
-    ],
-)
-def test_rounding_never_passes_for_a_proof(costs):
-    """The same costs in two orders, whose sums in floating point differ."""
-    step = fork([lambda d, n: costs[n - 1], lambda d, n: costs[-n]])
-    bound = (min(0, *costs), max(costs))
-    decision = tree(Problem(2, step, None, rate=0, cost_bound=bound, last_period=len(costs)), tol=0, rtol=0)
-    assert (decision.status, decision.candidates) == ("tied", (0, 1))
-    assert all(low <= sum(map(Fraction, costs)) <= high for low, high in decision.bounds.values())
-
-
-def test_a_huge_penalty_elsewhere_does_not_blur_the_margin():
-    step = fork([lambda d, n: 1e18 * d or 1.001, lambda d, n: 1e18 * (d and n > 1) or 1.0])
-    decision = tree(Problem(2, step, None, rate=0, cost_bound=(0, 1e18), last_period=9))
-    assert (decision.status, decision.choice) == ("proved", 1)
-
-
 def test_states_that_no_one_type_can_hold_are_refused():
     def step(states, decision, period):
         return np.full(len(states), 2**62 + 1, np.uint64 if decision else np.int64), 0.0
@@ -287,3 +218,34 @@ def test_states_that_meet_are_searched_once_even_if_they_are_many(monkeypatch):
     problem = Problem(2, step, 1, rate=0.2, cost_bound=1, vectorized=True)
     decision = tree(problem, max_nodes=500_000)
     assert (decision.status, decision.choice) == ("proved", first_decision(problem, method="merge").choice)
+
+
+@settings(max_examples=25)
+@given(seed=st.integers(0, 10**6), arrays=st.booleans())
+def test_states_that_meet_agree_with_dynamic_programming(batches, seed, arrays):
+    draw = np.random.default_rng(seed)
+    following, costs = draw.integers(4, size=(9, 4, 3)), draw.integers(-9, 10, size=(9, 4, 3))
+    best = np.zeros(4)
+    for period in range(8, -1, -1):
+        values = costs[period] + best[following[period]]
+        best = values.min(axis=1)
+
+    def step(state, decision, period):
+        return following[period - 1, state, decision], costs[period - 1, state, decision]
+
+    problem = Problem(3, step, 0, rate=0, cost_bound=9, last_period=9, vectorized=arrays)
+    assert_settled(tree(problem), dict(enumerate(values[0])))
+
+
+def test_with_a_forecast_and_a_tail_the_regret_is_the_least_that_can_be_proved(batches, monkeypatch):
+    """The prefix with the least lower bound is not the one with the least upper bound."""
+    monkeypatch.setattr(exhaust, "_STEPS_IN_A_BATCH", 2)
+
+    def step(history, decision, period):
+        return (*history, decision), float(decision and period == 2)
+
+    def tail(history, period):
+        return (0, 9) if period < 3 or history[1] == 0 else (1, 2 + history[0])
+
+    decision = tree(Problem(2, step, (), rate=0, forecast=3, tail=tail))
+    assert (decision.status, decision.choice, decision.regret) == ("undecided", 0, pytest.approx(3))

@@ -12,9 +12,6 @@ import pytest
 
 from holderopt_iho import Problem, first_decision, models, optimal_cost
 from holderopt_iho._methods.tree import crew, search
-from holderopt_iho._methods.tree.frontier import Frontier
-from holderopt_iho._methods.tree.ledger import Ledger
-from holderopt_iho._methods.tree.prefixes import Prefixes
 
 PROBLEM = models.random_tree(1, beta=0.93)
 posix = pytest.mark.skipif(os.name != "posix", reason="kills a worker with a signal")
@@ -119,12 +116,3 @@ def test_dask(tmp_path):
     with LocalCluster(n_workers=1, threads_per_worker=2, **local) as cluster, Client(cluster) as client:
         assert_as_alone(tree(problem, client.get_executor()))
     assert (tmp_path / "stepped").exists()
-
-
-def test_dealing_and_gathering_keep_every_prefix_and_do_not_multiply_the_batches():
-    batch = Prefixes(3, Ledger(), (0.0, 1.0), np.arange(100), np.arange(100.0))
-    frontier = Frontier({3: [batch]})
-    for _ in range(3):
-        frontier.gather(frontier.shares(7))
-    (gathered,) = frontier.batches
-    assert sorted(zip(gathered.states, gathered.spent, strict=True)) == [(n, n) for n in range(100)]

@@ -67,9 +67,7 @@ class Crew:
             import loky
 
             shift.parcel.pack()
-            self._executor = loky.ProcessPoolExecutor(
-                self.size, initializer=_follow, initargs=(os.getpid(),)
-            )
+            self._executor = loky.ProcessPoolExecutor(self.size, initializer=_follow, initargs=(os.getpid(),))
         futures = [self._executor.submit(_work, shift, share) for share in shares]
         try:
             return [future.result() for future in futures]

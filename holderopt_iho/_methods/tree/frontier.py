@@ -50,9 +50,8 @@ class Frontier:
             self.incumbent = Incumbent(batch.upper, batch.blur, batch.best_path(), batch.period)
         if batch.period == reach:
             self.promise = min(self.promise, batch.ledger.bounds(float(batch.spent.min()))[0])
-            if (
-                batch.totals is None
-            ):  # With a tail by state, a dearer prefix may yet give a better upper bound.
+            # With a tail by state, a dearer prefix may yet give a better upper bound.
+            if batch.totals is None:
                 self.ceiling = min(self.ceiling, batch.lower)
 
     def put(self, batches: Iterable[Prefixes]) -> None:
