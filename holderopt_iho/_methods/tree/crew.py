@@ -17,7 +17,7 @@ from holderopt_iho._problem import Problem
 from holderopt_iho._stepper import Stepper
 
 _WORTH_STARTING_SECONDS = 0.2
-_SHORTEST_SHIFT, _LONGEST_SHIFT = 0.1, 2.0
+_SHORTEST_SHIFT, _LONGEST_SHIFT = 0.1, 4.0
 _LEAST_SHARE = 16
 
 
@@ -38,7 +38,10 @@ class Crew:
             self._executor.shutdown(wait=True, kill_workers=True)
 
     def search(self, branching: Branching, frontier: Frontier, target: Target, nodes: float) -> bool:
-        """Work one shift, of at most about so many nodes. False if that was not worth it, or got nowhere."""
+        """Work one shift. False if that was not worth it, or got nowhere.
+
+        Sending the shares to and fro takes time, so a shift grows with the search, even past `nodes`.
+        """
         stepper, now = branching.stepper, time.monotonic()
         if self._own and (self.size == 1 or now - self._began < _WORTH_STARTING_SECONDS):
             return False
@@ -51,8 +54,8 @@ class Crew:
             branching.origin,
             branching.traced,
             target._replace(room=target.room // count),
-            nodes=max(nodes, stepper.nodes / 2) / count,
-            seconds=min(max(_SHORTEST_SHIFT, (now - self._began) / 2), _LONGEST_SHIFT),
+            nodes=max(nodes, 3 * stepper.nodes) / count,
+            seconds=min(max(_SHORTEST_SHIFT, 2 * (now - self._began)), _LONGEST_SHIFT),
             max_nodes=left // count if left < math.inf else left,
             max_time=stepper.deadline - now,
         )

@@ -73,8 +73,9 @@ class Sweep:
             return stepper.nodes >= enough or self.halt is not None or time.monotonic() > until
 
         while not done() and self.make_room():
+            batch = frontier.pop(self._thin, self._width, ranked=self._always_rank)
             outcome = holderopt.branch_and_bound(
-                [_Cell(frontier.pop(self._thin, self._width), self, may_wait=False)],
+                [_Cell(batch, self, may_wait=False)],
                 tol=0.0,
                 depth_first=True,
                 max_branches=self._branches,

@@ -66,7 +66,7 @@ class Frontier:
                 del self.levels[period]
                 self.put(batch for batch in level if batch not in closed)
 
-    def pop(self, thin: int, width: int) -> Prefixes:
+    def pop(self, thin: int, width: int, *, ranked: bool = True) -> Prefixes:
         """Up to `width` prefixes, from the deepest level with at least `thin`, or else the shallowest.
 
         Going deep bounds the memory. Thin levels wait to be fed from above, so that batches stay full.
@@ -86,7 +86,7 @@ class Frontier:
                 size += len(batch)
             else:
                 self.put([batch])
-        first, *rest = pooled(chosen).split(width, ranked=True)
+        first, *rest = pooled(chosen).split(width, ranked=ranked)
         self.put(rest)
         return first
 
