@@ -29,7 +29,7 @@ _NO_BOUNDS = (
 
 
 def tree(run: Run) -> Findings:
-    """Paths cost a vectorised search dear, so it keeps none unless the plan is wanted."""
+    """Search the tree of prefixes. Paths slow a vectorised search, so it keeps them only for a plan."""
     problem = run.problem
     unbounded = problem.tail is None and math.isinf(sum(map(abs, run.stepper.later(run.period))))
     if unbounded and run.stepper.reach == math.inf and not problem.dead_ends:
@@ -61,8 +61,9 @@ class _Search:
             began = stepper.nodes
             if width:
                 yield from self._follow_beams(width)
-                quota = max(quota, (stepper.nodes - began) * (wider or 16 * width) // width)
-            quota *= 2  # Twice what the next beam would cost.
+                next_beam = (stepper.nodes - began) * (wider or 16 * width) // width
+                quota = max(quota, next_beam)  # A wider beam pays only once the search has cost more.
+            quota *= 2
             began, obstacles = stepper.nodes, []
             leader = self._leader()
             for decision in sorted(self.run.candidates, key=lambda d: (d == leader, self.run.bounds[d][1])):
@@ -132,15 +133,11 @@ class _Search:
         frontiers = {decision: self.frontiers[decision] for decision in decisions}
         bounds = {decision: (found.lower, found.incumbent.upper) for decision, found in frontiers.items()}
         best = min((found.incumbent for found in frontiers.values()), key=lambda i: i.upper, default=None)
-        plan = (
-            None
-            if best is None or best.path is None
-            else partial(self.branching.digits, best.path, best.period)
-        )
-        promise = (
-            {d: found.promise for d, found in self.frontiers.items()} if self.run.problem.forecast else {}
-        )
-        return Evidence("tree", bounds, plan=plan, promise=promise)
+        plan = None
+        if best is not None and best.path is not None:
+            plan = partial(self.branching.digits, best.path, best.period)
+        promise = {decision: found.promise for decision, found in self.frontiers.items()}
+        return Evidence("tree", bounds, plan=plan, promise=promise if self.run.problem.forecast else {})
 
 
 def _name_the_dead_end(run: Run) -> None:
