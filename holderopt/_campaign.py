@@ -4,6 +4,7 @@ import dataclasses
 import functools
 import math
 from collections.abc import Collection
+from typing import cast
 
 import numpy as np
 
@@ -87,10 +88,12 @@ class Campaign:
         points, self._queue = self._queue[:count], self._queue[count:]
         return points
 
-    def absorb(self, xs: Floats, raw_values: Floats, resolution: float = 0.0, *, asked: bool = True) -> None:
-        """Take in new evaluations, once they are safe in the checkpoint."""
+    def store(self, xs: Floats, raw_values: Floats, resolution: float) -> None:
+        """Make new evaluations safe in the checkpoint, if there is one. This comes before `absorb`."""
         if self.checkpoint is not None:
             self.checkpoint.append(xs, raw_values, resolution)
+
+    def absorb(self, xs: Floats, raw_values: Floats, resolution: float, *, asked: bool = True) -> None:
         if not asked:
             self._drop_plan()
         self._note(xs, raw_values, resolution)
@@ -148,8 +151,15 @@ class Campaign:
             self._verified = len(self.samples)
 
     def _raw_samples(self) -> tuple[Floats, Floats]:
+        """Values from a narrow type go back in it, so that the next run given them allows for their rounding."""
         xs, values = self.samples.since(0)
-        return xs, values if self.task.sign > 0 else np.negative(values, out=values)
+        if self.task.sign < 0:
+            np.negative(values, out=values)
+        if self.task.resolution:
+            with np.errstate(all="ignore"):
+                narrow = values.astype(np.float16 if self.task.resolution > 2**-24 else np.float32)
+            return xs, cast(Floats, narrow) if (narrow == values).all() else values
+        return xs, values
 
     @np.errstate(all="ignore")
     def result(self, halt: Status | None, *, final: bool = False) -> Result:

@@ -1,5 +1,6 @@
 """The door: input is checked here, once, and turned into a `Task`."""
 
+import dataclasses
 import math
 import numbers
 import os
@@ -9,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from holderopt._evaluation.objective import resolution_of
 from holderopt._result import Floats, Span
 from holderopt._task import Task
 
@@ -112,7 +114,7 @@ def check_samples(samples: Any, task: Task) -> tuple[Floats, Floats]:
     if samples is None:
         return np.empty(0), np.empty(0)
     try:
-        xs, values = (np.array(column, ndmin=1).astype(float, casting=_casting(column)) for column in samples)
+        xs, values = map(_as_floats, samples)
     except (TypeError, ValueError):
         raise ValueError(
             f"samples must be (xs, values), two sequences of real numbers, not {reprlib.repr(samples)}."
@@ -132,9 +134,19 @@ def check_samples(samples: Any, task: Task) -> tuple[Floats, Floats]:
     return xs, values
 
 
-def _casting(column: Any) -> Any:
+def with_samples(task: Task, samples: Any) -> tuple[Task, tuple[Floats, Floats]]:
+    """The checked samples, and the task with the rounding of their type."""
+    known = check_samples(samples, task)
+    if len(known[0]):
+        task = dataclasses.replace(task, resolution=max(map(resolution_of, list(samples)[1:]), default=0.0))
+    return task, known
+
+
+def _as_floats(column: Any) -> Floats:
     """Fractions and the like arrive as objects, and may be cast; text and complex numbers may not."""
-    return "unsafe" if np.asarray(column).dtype == object else "same_kind"
+    array = np.array(column, ndmin=1)
+    floats = array.astype(float, casting="unsafe" if array.dtype == object else "same_kind")
+    return np.where(column.mask, math.nan, floats) if hasattr(column, "filled") else floats
 
 
 def _check_bounds(bounds: Any) -> Span:

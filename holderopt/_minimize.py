@@ -8,7 +8,7 @@ from concurrent.futures import Executor
 from typing import Any
 
 from holderopt._campaign import Campaign
-from holderopt._checks import check_limit, check_samples, check_task, check_time, check_workers
+from holderopt._checks import check_limit, check_task, check_time, check_workers, with_samples
 from holderopt._errors import CannotEnclose
 from holderopt._evaluation.checkpoint import Checkpoint
 from holderopt._evaluation.monitor import Monitor
@@ -123,8 +123,8 @@ def _optimize(
         raise ValueError(f"fun must be a function of x, not {fun!r}.")
     if callback is not None and not callable(callback):
         raise ValueError(f"callback must be a function of a Result, or None, not {callback!r}.")
-    task = check_task(**statement)
-    name, known = choose(method, task, vectorized=vectorized), check_samples(samples, task)
+    task, known = with_samples(check_task(**statement), samples)
+    name = choose(method, task, vectorized=vectorized)
     objective = Objective(fun, args if isinstance(args, tuple) else (args,), bool(vectorized))
     workers = check_workers(workers)
     with contextlib.ExitStack() as stack:

@@ -1,7 +1,6 @@
 """Run a method against the user's function until it, or the monitor, has had enough."""
 
 import math
-from concurrent.futures import FIRST_COMPLETED, Future, wait
 from typing import Any
 
 import numpy as np
@@ -11,7 +10,7 @@ from holderopt._evaluation.checkpoint import Checkpoint
 from holderopt._evaluation.monitor import Monitor
 from holderopt._evaluation.objective import Objective
 from holderopt._evaluation.recorded import Recorded
-from holderopt._evaluation.workers import Job, pool
+from holderopt._evaluation.workers import Crew, crew
 from holderopt._methods.catalogue import INTERVALS
 from holderopt._result import Floats, Result, Status
 from holderopt._task import Task
@@ -40,39 +39,29 @@ def run_here(campaign: Campaign, objective: Objective, monitor: Monitor) -> None
             count, until = monitor.pause(campaign.spent)
             count = 1 if campaign.checkpoint else int(max(1, min(allowed, count)))
             values = objective.each(points[:count].tolist(), until)
-        campaign.absorb(campaign.hand_out(len(values)), values, objective.resolution)
+        evaluated = campaign.hand_out(len(values)), values, objective.resolution
+        campaign.store(*evaluated)
+        campaign.absorb(*evaluated)
         _review(campaign, objective, monitor)
 
 
 def run_on_workers(campaign: Campaign, objective: Objective, monitor: Monitor, workers: Any) -> None:
     """A worker gets its next job as soon as it is free. When the run ends, those under way are waited for."""
-    job = Job(objective)
-    running: dict[Future[tuple[Floats, float]], Floats] = {}
-    with pool(workers, job) as (executor, width):
-        try:
-            while True:
-                while len(running) < width and len(
-                    points := _next_job(campaign, objective, monitor, running, width)
-                ):
-                    running[executor.submit(job, points)] = points
-                if not running:
-                    return
-                for future in wait(running, return_when=FIRST_COMPLETED).done:
-                    campaign.absorb(running.pop(future), *future.result())
-                _review(campaign, objective, monitor)
-        finally:
-            for future, points in running.items():
-                if not future.cancel() and future.done() and future.exception() is None:
-                    campaign.absorb(points, *future.result())
+    with crew(workers, objective, campaign.store) as team:
+        while True:
+            while team.has_room and len(points := _next_job(campaign, objective, monitor, team)):
+                team.start(points)
+            if not team.running:
+                return
+            campaign.absorb(*team.next_finished())
+            _review(campaign, objective, monitor)
 
 
-def _next_job(
-    campaign: Campaign, objective: Objective, monitor: Monitor, running: dict[Any, Floats], width: int
-) -> Floats:
-    outstanding = np.concatenate([np.empty(0), *running.values()])
+def _next_job(campaign: Campaign, objective: Objective, monitor: Monitor, team: Crew) -> Floats:
+    outstanding = np.concatenate([np.empty(0), *team.running.values()])
     waiting = len(campaign.upcoming(outstanding))
     allowed = monitor.allowance(campaign.spent + len(outstanding)) if waiting else 0
-    share = math.ceil((waiting + len(outstanding)) / width) if objective.vectorized else 1
+    share = math.ceil((waiting + len(outstanding)) / team.width) if objective.vectorized else 1
     return campaign.hand_out(min(share, allowed))
 
 

@@ -6,7 +6,7 @@ from typing import Any, Self
 import numpy as np
 
 from holderopt._campaign import Campaign
-from holderopt._checks import as_number, check_count, check_limit, check_samples, check_task
+from holderopt._checks import as_number, check_count, check_limit, check_task, with_samples
 from holderopt._evaluation.checkpoint import Checkpoint
 from holderopt._evaluation.objective import as_value, resolution_of
 from holderopt._methods.catalogue import choose
@@ -56,7 +56,8 @@ class Search:
             exclude=exclude,
             maximize=maximize,
         )
-        name, known = choose(method, task, sees_function=False), check_samples(samples, task)
+        task, known = with_samples(task, samples)
+        name = choose(method, task, sees_function=False)
         self._max_evals = check_limit(max_evals)
         self._outstanding: set[float] = set()
         self._checkpoint = None if checkpoint is None else Checkpoint(checkpoint, task.bounds, ())
@@ -85,9 +86,9 @@ class Search:
         asked = x in self._outstanding
         if not asked and not self._campaign.task.allows(np.array([x]))[0]:
             raise ValueError(f"x = {x!r} is outside the bounds or inside an excluded interval. Leave it out.")
-        self._campaign.absorb(
-            np.array([x]), np.array([as_value(x, value)]), resolution_of(value), asked=asked
-        )
+        evaluation = np.array([x]), np.array([as_value(x, value)]), resolution_of(value)
+        self._campaign.store(*evaluation)
+        self._campaign.absorb(*evaluation, asked=asked)
         self._outstanding.discard(x)
         self._verify()
 

@@ -17,6 +17,7 @@ from holderopt._task import VALLEY_RIM, Task
 
 EPS = sys.float_info.epsilon
 _NEWTON_STEPS = 5
+_LEAST_NORMAL = {2.0**-11: 2.0**-14, 2.0**-24: 2.0**-126}  # By resolution: float16 and float32.
 
 Reals = TypeVar("Reals", float, Floats)
 
@@ -24,18 +25,18 @@ Reals = TypeVar("Reals", float, Floats)
 class Cones:
     """The stated constant, with every rounding turned against the proof.
 
-    A value is trusted to 4 eps |f| + 2 eps M |x|**alpha, and to a 4096th of tol for cancellation that those
-    terms cannot see. The test of the constant forgives just what the heights subtract. The rounding of the
-    bounds' own arithmetic is paid in advance: 2 eps |f| more off each height, and 16 eps on the constant.
+    A value is trusted to 4 eps |f| + 2 eps M |x|**alpha, and to a share of tol for cancellation that those
+    terms cannot see. The test of the constant forgives just what both bounds give up. The rounding of the
+    bounds' own arithmetic is paid in advance: 2 eps |f| more on each value, and 16 eps on the constant.
     """
 
     def __init__(self, task: Task) -> None:
         assert task.constant is not None
         self.task, self.alpha = task, task.alpha
         self.constant = task.constant * (1 + 16 * EPS) + math.ulp(0.0)
-        width = task.pieces[-1][1] - task.pieces[0][0]
-        self._error = task.error * (1 + 4 * EPS) + 4 * math.ulp(0.0)
-        self._cancellation = min(task.tol / 4096, 1e-9 * self.drop(width))
+        cancellation = min(task.tol / 64, 1e-12 * self.drop(task.pieces[-1][1] - task.pieces[0][0]))
+        underflow = 4 * math.ulp(0.0) + task.resolution * _LEAST_NORMAL.get(task.resolution, 0.0)
+        self._absolute = task.error * (1 + 4 * EPS) + cancellation + underflow
         self.neighbours_suffice = task.alpha == 1 and not task.error and not task.resolution
 
     def _power(self, distance: Reals) -> Reals:
@@ -50,16 +51,10 @@ class Cones:
         ratio = np.maximum(rise, 0.0) / self.constant
         return ratio if self.alpha == 1 else ratio ** (1 / self.alpha)
 
-    def rounding(self, x: Reals, value: Reals) -> Reals:
-        return (6 * EPS + self.task.resolution) * abs(value) + (2 * EPS * self.constant) * self._power(abs(x))
-
     def doubt(self, x: Reals, value: Reals) -> Reals:
         """How far a value may lie from a function that has the constant."""
-        return self.rounding(x, value) + (self._error + self._cancellation)
-
-    def ceiling(self, x: float, value: float) -> float:
-        """The upper bound on the minimum that one sample gives."""
-        return value + (self.rounding(x, value) + self._error)
+        of_value, of_place = 6 * EPS + self.task.resolution, 2 * EPS * self.constant
+        return of_value * abs(value) + of_place * self._power(abs(x)) + self._absolute
 
     def floor(self, left: Floats, right: Floats, left_height: Floats, right_height: Floats) -> Floats:
         """A lower bound on the function between two samples.
@@ -123,11 +118,10 @@ class Goal:
 
     @classmethod
     def after(cls, cones: Cones, x: float, value: float) -> "Goal":
-        upper = cones.ceiling(x, value)
-        least_gap = upper - value + cones.doubt(x, value)
-        gap = cones.task.tolerance(value)
-        if gap <= least_gap * (1 + 2**-10) + cones.rounding(x, value) / 2:
-            gap = 1.5 * least_gap
+        doubt, gap = cones.doubt(x, value), cones.task.tolerance(value)
+        upper = value + doubt
+        if gap <= 2 * doubt + (doubt - cones.task.error) / 2 + doubt / 512:
+            gap = 3 * doubt
         level = math.nextafter(upper - gap * (1 - 2**-20), math.inf)
         return cls(value, upper, gap, level, value + VALLEY_RIM * gap)
 

@@ -10,6 +10,9 @@ from holderopt._bounds.cones import Cones, Goal
 from holderopt._result import Floats
 from holderopt._samples import merged
 
+FEW = 20
+"""Fewer samples than this cannot show the shape of a valley."""
+
 
 def steps_between(xs: Floats, radii: Floats) -> Floats:
     """The steps of a perfect cover between neighbours along the first axis; exact where the radius is linear.
@@ -46,11 +49,12 @@ def fewest_samples(cones: Cones, xs: Floats, values: Floats, *, uniform: bool = 
 def _with_valley_floor(xs: Floats, values: Floats) -> tuple[Floats, Floats]:
     """Fill in a parabola under the best sample if the valley looks smooth: straight lines would make it a cheap V."""
     best = int(values.argmin())
-    if not 3 <= best < len(xs) - 3:
+    if not 0 < best < len(xs) - 1:
         return xs, values
     near, far = slice(best - 1, best + 2), slice(best - 3, best + 4, 3)
     vertex, bottom, bend = parabola(xs[near], values[near])
-    if not 0 < bend < 1.5 * parabola(xs[far], values[far])[2]:
+    resolved = len(xs) >= FEW and 3 <= best < len(xs) - 3
+    if not bend > 0 or (resolved and bend >= 1.5 * parabola(xs[far], values[far])[2]):
         return xs, values
     offsets = np.outer(xs[[best - 1, best + 1]] - vertex, 0.5 ** np.arange(1, 50)).ravel()
     return merged(xs, values, vertex + offsets, bottom + bend * offsets**2)

@@ -32,10 +32,21 @@ def violation(
     (left, right), task = points, cones.task
     change = abs(values[1] - values[0]) - 2 * task.error
     least = change / (right - left) ** task.alpha if right > left else math.inf
-    remedy = f"They need at least {least:.9g}. Raise the constant" if right > left else "Check the function"
+    excess = change - (task.constant or 0.0) * (right - left) ** task.alpha
+    if right == left:
+        remedy = "One point has two values: state the noise with `error`."
+    elif excess < 1e-7 * change:
+        remedy = (
+            f"The excess, {excess:.2g}, looks like rounding in the function: allow that much with `error`."
+        )
+    else:
+        remedy = (
+            f"They need at least {least:.9g}. Raise the constant, state any noise with `error`, or `exclude` "
+            "a jump or a pole."
+        )
     return HolderViolation(
         f"f({left!r}) = {values[0]!r} and f({right!r}) = {values[1]!r} disprove the constant {task.constant!r} "
-        f"for alpha = {task.alpha:g}. {remedy}, state any noise with `error`, or `exclude` a jump or a pole.",
+        f"for alpha = {task.alpha:g}. {remedy}",
         (left, right),
         least,
         samples,

@@ -80,6 +80,10 @@ class Checkpoint:
             self._settings, self._announcement = None, ""
 
     def _write(self, text: str) -> None:
+        if self._file.closed:
+            raise ValueError(
+                f"The checkpoint {self.path} has been closed. Start a new Search on it to go on."
+            )
         data = memoryview((self._preamble + text).encode())
         with self._explained("written"):
             if os.fstat(self._file.fileno()).st_size > self._size:
@@ -141,7 +145,9 @@ class Checkpoint:
                 f"was made for the bounds {header.get('bounds')}, not {self._header['bounds']}"
             )
         if header.get("args") != self._header["args"]:
-            raise self._refusal("was made with other args")
+            raise self._refusal(
+                "was made with other args", "Pass them just as they were at the start of that run"
+            )
 
     def _refusal(self, cause: str, remedy: str = "") -> ValueError:
         way_out = f"{remedy}, or give another path" if remedy else "Give another path"

@@ -16,10 +16,9 @@ from holderopt._result import Floats
 
 def resolution_of(value: object) -> float:
     """The relative rounding of a value whose type is narrower than float64; otherwise 0."""
-    dtype = getattr(value, "dtype", None)
-    if isinstance(dtype, np.dtype) and dtype.kind == "f" and dtype.itemsize < 8:
-        return float(np.finfo(dtype).eps) / 2
-    return 0.0
+    array = _real_array(value)
+    narrow = array is not None and array.dtype.kind == "f" and array.dtype.itemsize < 8
+    return float(np.finfo(array.dtype).eps) / 2 if narrow else 0.0
 
 
 def as_value(x: float, returned: Any) -> float:
@@ -60,10 +59,8 @@ def as_values(xs: Floats, returned: Any) -> Floats:
 
 
 def _real_array(returned: Any) -> Any:
-    if hasattr(returned, "filled"):
-        returned = returned.astype(float).filled(
-            math.nan
-        )  # Under a mask lies a number that is not the value.
+    if hasattr(returned, "filled"):  # Under a mask lies a number that is not the value.
+        returned = np.where(returned.mask, math.nan, returned.data)
     try:
         array = np.asarray(returned)
     except (TypeError, ValueError):
@@ -81,10 +78,13 @@ class Objective:
     def at(self, x: float) -> float:
         if self.vectorized:
             return float(self.over(np.array([x]))[0])
-        return float(self.each([x])[0])
+        return float(self._each([x], math.inf)[0])
 
     def each(self, xs: list[float], until: float = math.inf) -> Floats:
         """A call for each point, or for as many as come before the clock reads `until`."""
+        return np.array(self._each(xs, until))
+
+    def _each(self, xs: list[float], until: float) -> list[float]:
         fun, args, values = self.fun, self.args, []
         timed, finite = until < math.inf, math.isfinite
         for x in xs:
@@ -96,7 +96,7 @@ class Objective:
             values.append(value if isinstance(value, float) and finite(value) else self._convert(x, value))
             if timed and time.monotonic() >= until:
                 break
-        return np.array(values)
+        return values
 
     def _convert(self, x: float, value: Any) -> float:
         self.resolution = max(self.resolution, resolution_of(value))

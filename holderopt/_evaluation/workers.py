@@ -1,55 +1,86 @@
 """Evaluation in other processes, threads or machines."""
 
 import contextlib
+import functools
 import os
+import queue
 import signal
 import threading
 import time
-from collections.abc import Iterator
-from concurrent.futures import Executor
+from collections.abc import Callable, Iterator
+from concurrent.futures import Executor, Future
 from typing import Any
 
+from holderopt._evaluation.job import Job
 from holderopt._evaluation.objective import Objective
 from holderopt._result import Floats
 
+Evaluated = tuple[Floats, Floats, float]
+"""Points, their raw values, and the resolution of those."""
 
-class Job:
-    """The objective as a task for a worker. It travels by cloudpickle, so lambdas and closures arrive whole."""
+Store = Callable[[Floats, Floats, float], None]
+_Future = Future[tuple[Floats, float]]
+_LONGEST_WRITE_SECONDS = 5
 
-    def __init__(self, objective: Objective) -> None:
-        self._objective = objective
-        self._packed: bytes | None = None
 
-    def __call__(self, xs: Floats) -> tuple[Floats, float]:
-        objective = self._objective
-        values = objective.over(xs) if objective.vectorized else objective.each(xs.tolist())
-        return values, objective.resolution
+class Crew:
+    """The jobs under way. Each is stored the moment it ends, even while the caller is busy in a callback."""
 
-    def pack(self) -> bytes:
-        if self._packed is None:
-            import cloudpickle
+    def __init__(self, executor: Executor, width: int, job: Job, store: Store) -> None:
+        self.width = width
+        self.running: dict[_Future, Floats] = {}
+        self._executor, self._job, self._store = executor, job, store
+        self._finished: queue.SimpleQueue[tuple[_Future, BaseException | None]] = queue.SimpleQueue()
+        self._storing = threading.Lock()
 
+    @property
+    def has_room(self) -> bool:
+        return len(self.running) < self.width
+
+    def start(self, points: Floats) -> None:
+        future = self._executor.submit(self._job, points)
+        self.running[future] = points
+        future.add_done_callback(functools.partial(self._finish, points))
+
+    def _finish(self, points: Floats, future: _Future) -> None:
+        with self._storing:
             try:
-                self._packed = cloudpickle.dumps(self._objective)
-            except Exception as error:
-                raise ValueError(
-                    f"The function or its args cannot be sent to another process ({error}). Open such resources "
-                    "inside the function, or pass a ThreadPoolExecutor as workers."
-                ) from error
-        return self._packed
+                self._store(points, *future.result())
+            except BaseException as error:
+                self._finished.put((future, error))
+            else:
+                self._finished.put((future, None))
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return _unpack, (self.pack(),)
+    def next_finished(self) -> Evaluated:
+        future, error = self._finished.get()
+        points = self.running.pop(future)
+        if error is not None:
+            raise error
+        return points, *future.result()
 
-
-def _unpack(packed: bytes) -> Job:
-    import pickle
-
-    return Job(pickle.loads(packed))
+    def dismiss(self) -> None:
+        """Cancel what has not begun, and see that what has ended is stored."""
+        for future in self.running:
+            future.cancel()
+        ended = {future for future in self.running if future.done() and not future.cancelled()}
+        with contextlib.suppress(queue.Empty):
+            while ended:
+                ended.discard(self._finished.get(timeout=_LONGEST_WRITE_SECONDS)[0])
 
 
 @contextlib.contextmanager
-def pool(workers: Any, job: Job) -> Iterator[tuple[Executor, int]]:
+def crew(workers: Any, objective: Objective, store: Store) -> Iterator[Crew]:
+    job = Job(objective)
+    with _pool(workers, job) as (executor, width):
+        team = Crew(executor, width, job, store)
+        try:
+            yield team
+        finally:
+            team.dismiss()
+
+
+@contextlib.contextmanager
+def _pool(workers: Any, job: Job) -> Iterator[tuple[Executor, int]]:
     """An executor, and how many jobs keep it busy. The caller's is left running; one made here is ended."""
     if not isinstance(workers, int):
         yield workers, _width(workers)

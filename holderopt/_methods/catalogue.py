@@ -3,7 +3,7 @@
 import math
 
 from holderopt._bounds.cones import Cones
-from holderopt._bounds.effort import fewest_samples
+from holderopt._bounds.effort import FEW, fewest_samples
 from holderopt._methods.bisection import bisection
 from holderopt._methods.cover import cover
 from holderopt._methods.estimate import estimate
@@ -44,10 +44,14 @@ def choose(method: object, task: Task, *, vectorized: bool = False, sees_functio
 
 def shortfall(task: Task, xs: Floats, values: Floats, method: str) -> str:
     """Advice for a run whose budget ran out."""
+    if len(xs) < 4:
+        return ""
     waste = 1.0 if method == "cover" else _HALVING_WASTE
     need = waste * fewest_samples(Cones(task), xs, values, uniform=method == "grid")
     if not math.isfinite(need):
         return "No budget would reach tol: loosen it."
     need = float(f"{max(need, 1.1 * len(xs) + 1):.2g}")
     count = f"{need:,.0f}" if need < 1e15 else f"{need:.1e}"
-    return f"Reaching tol would take about {count} evaluations in all: raise max_evals or max_time, or loosen tol."
+    caveat = ", on a first rough guess" if len(xs) < FEW else ""
+    remedy = "raise max_evals or max_time, or loosen tol"
+    return f"Reaching tol would take about {count} evaluations in all{caveat}: {remedy}."

@@ -1,5 +1,6 @@
 """The mathematics of a stated constant, against exact fractions, mpmath and brute force."""
 
+import math
 from fractions import Fraction
 
 import mpmath
@@ -58,8 +59,36 @@ def test_the_upper_bound_allows_for_a_value_rounded_down():
 
 def test_the_slack_that_is_forgiven_is_subtracted():
     """The ends differ by a little more than the constant allows, so the truth may lie below the lower one."""
-    excess = 4e-10
+    excess = 1.5e-12
     assert minimize(lambda x: x * (1 + excess), (0, 1), constant=1).lower <= -excess / 2
+
+
+def test_cancellation_inside_the_function_is_allowed_for_on_both_sides():
+    result = minimize(lambda x: 1 - math.cos(x), (1e-4, 1), constant=1)
+    with mpmath.workdps(40):
+        assert result.fun < 1 - mpmath.cos(1e-4) <= result.upper
+
+
+def test_a_violation_the_size_of_rounding_says_so():
+    with pytest.raises(HolderViolation, match="looks like rounding"):
+        minimize(lambda x: x * (1 + 1e-9), (0, 1), constant=1)
+
+
+@pytest.mark.parametrize("method", ["cover", "branch-and-bound"])
+def test_narrow_types_keep_their_rounding_however_they_arrive(method):
+    def fun(x):
+        return np.float32(1000.00003 + abs(x - 0.5))
+
+    xs = np.array([0, 0.5, 1])
+    options = {"constant": 1, "method": method, "tol": 1e-3}
+    given = minimize(fun, (0, 1), samples=(xs, fun(xs)), **options)
+    listed = minimize(lambda x: [fun(x)], (0, 1), **options)
+    again = minimize(pytest.fail, (0, 1), samples=listed.samples, **options)
+    assert all(result.lower <= 1000.00003 <= result.upper for result in (given, listed, again))
+    subnormal = minimize(
+        lambda x: np.float16(1e-5 * abs(x - 0.3)), (0, 1), constant=1e-5, tol=1e-9, method=method
+    )
+    assert subnormal.lower <= 0 <= subnormal.upper
 
 
 def rough_samples(seed, alpha, count):

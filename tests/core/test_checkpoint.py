@@ -1,5 +1,6 @@
 import dataclasses
 import errno
+import functools
 import json
 import math
 import os
@@ -11,6 +12,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy import stats
 
 from holderopt import Search, maximize, minimize
 from holderopt._evaluation.fingerprint import fingerprint
@@ -204,6 +206,50 @@ def test_a_version_1_file_opens_whole(path):
 @dataclasses.dataclass
 class Setting:
     weights: object
+
+    @functools.cached_property
+    def total(self):
+        return sum(self.weights)
+
+
+def test_functions_among_the_args_are_told_apart():
+    def shifted(by):
+        return lambda x: x + by
+
+    functions = [
+        shifted(1),
+        shifted(2),
+        lambda x: x + 1,
+        lambda x: x - 1,
+        lambda x, k=2: x + 1,
+        math.sin,
+        np.cos,
+    ]
+    assert len(set(map(fingerprint, functions))) == len(functions)
+    assert fingerprint(shifted(1)) == fingerprint(shifted(1))
+
+
+def test_linked_args():
+    def mesh(last):
+        nodes = [Setting([]) for _ in range(3000)]
+        for at, node in enumerate(nodes):
+            node.weights += [nodes[at - 1], nodes[at - 7], last if at == 1500 else 0]
+        return nodes[0]
+
+    assert fingerprint(mesh(1)) == fingerprint(mesh(1)) != fingerprint(mesh(2))
+
+
+def test_caches_and_the_process_do_not_count():
+    setting = Setting([1, 2])
+    before = fingerprint(setting)
+    assert (setting.total, fingerprint(setting)) == (3, before)
+    code = f"import scipy.stats as s, {fingerprint.__module__} as f; print(f.fingerprint((s.norm(0, 2), set('abcde'))))"
+    elsewhere = subprocess.check_output([sys.executable, "-c", code], text=True).strip()
+    assert (
+        fingerprint((stats.norm(0, 2), set("edcba")))
+        == elsewhere
+        != fingerprint((stats.norm(0, 3), set("abcde")))
+    )
 
 
 def test_args_are_told_apart_by_content():

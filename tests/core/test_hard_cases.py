@@ -186,6 +186,7 @@ def test_a_single_point(method):
         ({"samples": ([2], [0])}, "outside"),
         ({"samples": ([0.5], [math.nan])}, "finite"),
         ({"samples": ([0.5, 0.6], [0])}, "one value for each"),
+        ({"samples": ([0.5], np.ma.array([1.0], mask=True))}, "finite"),
         ({"samples": (["a"], [0])}, "real numbers"),
     ],
 )

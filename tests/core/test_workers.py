@@ -75,6 +75,29 @@ def test_one_slow_evaluation_holds_up_no_other():
         assert_proved(run(fun, workers=executor))
 
 
+def test_values_are_stored_while_the_callback_is_busy(tmp_path):
+    def callback(result):
+        wait_for(lambda: (tmp_path / "run").read_text().count('"x"') == 4)
+        raise StopIteration
+
+    with ThreadPoolExecutor(4) as executor:
+        assert run(math.sin, workers=executor, checkpoint=tmp_path / "run", callback=callback).nfev == 4
+
+
+def test_an_exception_that_does_not_pickle_arrives_as_itself():
+    class Diverged(Exception):
+        def __init__(self, x, steps):
+            super().__init__(f"diverged after {steps} steps")
+            self.steps = steps
+
+    def fun(x):
+        raise Diverged(x, 7)
+
+    with pytest.raises(Diverged, match="diverged after 7 steps") as caught:
+        run(fun, workers=2)
+    assert caught.value.steps == 7
+
+
 def test_what_cannot_travel_is_named():
     with pytest.raises(ValueError, match="cannot be sent to another process"):
         run(lambda x, lock: x, args=threading.Lock(), workers=2)
