@@ -17,7 +17,7 @@ from holderopt_iho._problem import Problem
 from holderopt_iho._stepper import Stepper
 
 _WORTH_STARTING_SECONDS = 0.2
-_SHORTEST_SHIFT, _LONGEST_SHIFT = 0.1, 4.0
+_SHORTEST_SHIFT, _LONGEST_SHIFT = 0.1, 1.5
 _LEAST_SHARE = 16
 
 
@@ -40,7 +40,8 @@ class Crew:
     def search(self, branching: Branching, frontier: Frontier, target: Target, nodes: float) -> bool:
         """Work one shift. False if that was not worth it, or got nowhere.
 
-        Sending the shares to and fro takes time, so a shift grows with the search, even past `nodes`.
+        Sending the shares to and fro takes time, so a shift grows with the search, even past `nodes`. It stays
+        short enough that a worker whose share runs out does not wait long.
         """
         stepper, now = branching.stepper, time.monotonic()
         if self._own and (self.size == 1 or now - self._began < _WORTH_STARTING_SECONDS):
