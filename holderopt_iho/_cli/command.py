@@ -77,7 +77,8 @@ def _check_report(report: str, source: str) -> None:
 def _write_report(answer: Answer, path: str) -> None:
     from holderopt_iho._report import render
 
-    page = render(answer)
+    missing = "warning: The report lacks a picture, as it met an error where the proof did not look"
+    page = render(answer, lambda fault: _tell(f"{missing}: {fault}"))
     try:
         Path(path).write_text(page, encoding="utf-8", errors="replace")
     except OSError as error:

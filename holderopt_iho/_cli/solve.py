@@ -63,14 +63,13 @@ def running(path: str) -> Iterator[None]:
 def _load(path: str) -> Problem:
     if not Path(path).is_file():
         raise ValueError("There is no such file.")
-    sys.path.insert(
-        0, str(Path(path).resolve().parent)
-    )  # As for a script, the files beside it can be imported.
+    # As for a script, the files beside it can be imported.
+    sys.path.insert(0, str(Path(path).resolve().parent))
     names = runpy.run_path(path, run_name="holderopt_model")
     if "problem" not in names:
         raise ValueError("The file does not define `problem`. Add `problem = holderopt_iho.Problem(...)`.")
     if not isinstance(problem := names["problem"], Problem):
-        raise ValueError(f"`problem` must be a holderopt_iho.Problem, not a {type(problem).__name__}.")
+        raise ValueError(f"`problem` must be a holderopt_iho.Problem, not {type(problem).__name__}.")
     return problem
 
 

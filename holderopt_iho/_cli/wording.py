@@ -33,7 +33,7 @@ def how_sure(decision: Decision, unit: str, proviso: str = "") -> str:
 def cost_range(lower: float, upper: float) -> str:
     """One figure if the bounds agree as far as it goes; otherwise both, rounded outwards."""
     size = max((abs(bound) for bound in (lower, upper) if math.isfinite(bound)), default=0.0)
-    places = 2 if size >= 10 or size < 1e-9 else 3 - math.floor(math.log10(size))
+    places = 2 if size >= 1 or size < 1e-9 or lower <= 0 <= upper else 3 - math.floor(math.log10(size))
     if size >= 1e9 and upper - lower <= 1e-11 * size:
         return amount(float(f"{upper:.10g}"))
     if upper - lower <= 0.1 * 10.0**-places:

@@ -18,8 +18,11 @@ _MOST_ROWS = 5_000
 _STATUS_WORDS = {"budget": "not proved"}
 
 
-def render(answer: Answer) -> str:
-    """The page. The template escapes every string, and the script puts them into the page as text alone."""
+def render(answer: Answer, warn: Callable[[str], None] = lambda fault: None) -> str:
+    """The page. The template escapes every string, and the script puts them into the page as text alone.
+
+    `warn` is told what went wrong if a picture has to be left out.
+    """
     faults: list[str] = []
     templates = jinja2.Environment(
         loader=jinja2.PackageLoader(__name__, "."),
@@ -30,7 +33,7 @@ def render(answer: Answer) -> str:
     )
     templates.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     templates.filters.update(amount=amount, in_words=lambda status: _STATUS_WORDS.get(status, status))
-    return templates.get_template("page.html").render(
+    page = templates.get_template("page.html").render(
         answer=answer,
         plan_charts=plan_charts(answer),
         proof=_from_the_model(proof, answer, faults),
@@ -38,6 +41,9 @@ def render(answer: Answer) -> str:
         faults=list(dict.fromkeys(faults)),
         most_rows=_MOST_ROWS,
     )
+    for fault in dict.fromkeys(faults):
+        warn(fault)
+    return page
 
 
 def _from_the_model(

@@ -9,10 +9,13 @@ from holderopt_iho._tables.numbers import parse
 from holderopt_iho._tables.rows import Row
 from holderopt_iho._tables.source import Hints
 from holderopt_iho._tables.table import Form, Table
-from holderopt_iho._tables.vocabulary import AGE, MISSING, RESALE, REVENUE, RUNNING, Role, folded
+from holderopt_iho._tables.vocabulary import AGE, COST_PART, MISSING, RESALE, REVENUE, RUNNING, Role, folded
 
 FORM = Form(AGE, (RUNNING, RESALE, REVENUE))
 MAX_YEARS = 1000
+
+_AT_START = re.compile(r"\b(?:start|beginning|opening)\b")
+_NOT_YEARLY = re.compile(r"\b(?:(?:month|week|quarter)(?:s|ly)?|daily|hourly|per (?:day|hour|km|mile))\b")
 
 
 @dataclass(frozen=True)
@@ -35,6 +38,7 @@ def read_asset(data: bytes, hints: Hints, price: float) -> AssetTable:
         if role not in table.roles:
             raise table.columns.missing(role)
     rows, new = _by_age(table, table.rows())
+    _check_headers(table, has_age_zero=new is not None)
     if len(rows) > MAX_YEARS:
         raise TableError(f"The table has {len(rows):,} years of life, and the limit is {MAX_YEARS:,}.")
     if new is not None and _runs_at_age_zero(table, new, price):
@@ -61,6 +65,32 @@ def read_asset(data: bytes, hints: Hints, price: float) -> AssetTable:
     return AssetTable(running, numbers[RESALE], REVENUE in numbers, lines, table.remarks)
 
 
+def _check_headers(table: Table, has_age_zero: bool) -> None:
+    """Ask where a header says that a column is not quite what is needed, unless the user named it."""
+    columns, names = table.columns, table.layout.names
+    guessed = {role: found[0] for role, found in table.roles.items() if not table.hints.columns.get(role)}
+    parts = [
+        column
+        for column in filter(columns.is_numeric, columns.free())
+        if RUNNING.fit(name := names.get(column, "")) > 2
+        or (COST_PART.search(folded(name)) and not RUNNING.never.search(folded(name)))
+    ]
+    if parts and RUNNING in guessed and COST_PART.search(folded(names[guessed[RUNNING]])):
+        raise columns.unclear(RUNNING, sorted([guessed[RUNNING], *parts]))
+    for role, column in guessed.items():
+        words = folded(names.get(column, ""))
+        if _NOT_YEARLY.search(words):
+            need = "be by the year"
+        elif role is RESALE and not has_age_zero and _AT_START.search(words):
+            need = "be that at the end of each year"
+        else:
+            continue
+        raise TableError(
+            f"The {role.name.lower()} must {need}, but {columns.describe(column)} seems not to be. "
+            f"Convert it, or name it with {role.option} to use it as it stands."
+        )
+
+
 def _by_age(table: Table, rows: list[Row]) -> tuple[list[Row], Row | None]:
     """The rows for ages 1, 2, ... in that order, and the row for age 0 if there is one."""
     if AGE not in table.roles:
@@ -76,9 +106,7 @@ def _by_age(table: Table, rows: list[Row]) -> tuple[list[Row], Row | None]:
             raise TableError(f"Age {age} appears twice, in {places}. Give each year of life once.")
         by_age[age] = row
     new = by_age.pop(0, None)
-    if new is None and re.search(
-        r"\b(?:start|beginning)\b", folded(table.columns.describe(table.roles[AGE][0]))
-    ):
+    if new is None and _AT_START.search(folded(table.columns.describe(table.roles[AGE][0]))):
         table.remarks.warnings.append(
             "Age 1 is read as the first year of life, with the resale value at its end."
         )
@@ -136,4 +164,10 @@ def _shifted(table: Table, new: Row, rows: list[Row], price: float) -> dict[Role
         f"with the resale value at that age. The asset is sold by age {len(rows)}, so of that row only the "
         "resale value is used."
     )
-    return table.numbers(spans, price)
+    numbers = table.numbers(spans, price)
+    if numbers[RUNNING][0] > max(*numbers[RUNNING][1:], *numbers[RESALE], price / 2):
+        raise TableError(
+            f"The cost at age 0, in {place}, looks like a purchase, but is not the --price, {amount(price)}. "
+            "Make the two agree, or number the years of life from 1."
+        )
+    return numbers

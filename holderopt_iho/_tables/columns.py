@@ -65,6 +65,12 @@ class Columns:
             f"Name its column with {role.option}, or add one."
         )
 
+    def unclear(self, role: Role, columns: Sequence[int]) -> TableError:
+        return TableError(
+            f"The {role.name.lower()} could be in {listed(map(self.describe, columns))}. "
+            f"Choose with {role.option}, or repeat that option to add columns up."
+        )
+
     @cached_property
     def _numeric(self) -> list[int]:
         return sorted(filter(self.is_numeric, self._sample))
@@ -112,10 +118,7 @@ class Columns:
                 fits[column] = self.is_numeric(column), fit
         best = [column for column, fit in fits.items() if fit == max(fits.values())]
         if len(best) > 1:
-            raise TableError(
-                f"The {role.name.lower()} could be in {listed(map(self.describe, best))}. "
-                f"Choose with {role.option}, or repeat that option to add columns up."
-            )
+            raise self.unclear(role, best)
         return best
 
     def _labels(self, role: Role, main: Role) -> list[int]:

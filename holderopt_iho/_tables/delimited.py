@@ -9,9 +9,12 @@ from itertools import islice, pairwise
 
 from holderopt_iho._tables.grid import MAX_CELLS, MAX_PERIODS, Cell, Grid, TableError, quoted, too_large
 from holderopt_iho._tables.numbers import is_number
+from holderopt_iho._tables.typed import as_table
 
 _ALIGNED = "  "
+_PAIRED = ": "
 _SPACES = {
+    _PAIRED: re.compile(r": +| [-=\u2013] +"),
     _ALIGNED: re.compile(r"\s{2,}|\t"),
     " ": re.compile(r"[ \t]+(?![ \t]|(?:costs?|values?|price)\b|[(\[])", re.IGNORECASE),
 }
@@ -28,6 +31,7 @@ def split(content: str, separator: str | None, decimal: str | None) -> Grid:
     if content.count("\n") > MAX_CELLS:
         raise too_large(f"{MAX_CELLS:,} cells")
     if separator is None:
+        content = as_table(content)
         separator = _find_separator(content[:_SAMPLE_CHARACTERS], decimal)
     if separator and content.count(separator) > MAX_CELLS * (10 if separator in _SPACES else 1):
         raise too_large(f"{MAX_CELLS:,} cells")
@@ -100,8 +104,10 @@ class _Trial:
 
 def _find_separator(sample: str, decimal: str | None) -> str:
     """The separator that yields the most numbers. Commas and spaces may be inside one, so come last."""
+    if _is_paired(sample):
+        return _PAIRED
     trials = [_Trial.of(sample, separator) for separator in "\t;|,"]
-    spaced = [trial for trial in (_Trial.of(sample, spaces) for spaces in _SPACES) if trial.numbers]
+    spaced = [trial for trial in (_Trial.of(sample, spaces) for spaces in (_ALIGNED, " ")) if trial.numbers]
     most = max(trial.numbers for trial in trials)
     marked = [trial for trial in trials if trial.numbers >= max(0.75 * most, 1)]
     headed = [trial for trial in marked + spaced if trial.headed]
@@ -119,6 +125,14 @@ def _find_separator(sample: str, decimal: str | None) -> str:
     return best.separator
 
 
+def _is_paired(sample: str) -> bool:
+    """Whether most lines are a label and a number, as in `Week 1: 120` or `January - 120`."""
+    rows = list(islice(_rows(sample, _PAIRED), _SAMPLE_LINES))
+    pairs = [row for row in rows if len(row) == 2 and is_number(row[1]) and not re.search(r"[\t;|]", row[0])]
+    others = [row for row in rows if row not in pairs and re.search(r"\d", "".join(row))]
+    return len(pairs) > 3 * len(others) and not any(re.search(r"\d,\S|,\d", row[0]) for row in pairs + others)
+
+
 def _only_words(sample: str) -> bool:
     return not any(is_number(line.strip('" ')) for line in sample.split("\n")[:_SAMPLE_LINES])
 
@@ -131,20 +145,23 @@ def _is_list(sample: str, trial: _Trial, decimal: str | None) -> bool:
     with_digits = sum(bool(re.search(r"\d", line)) for line in lines)
     if whole and not cut and not trial.headed and 2 * len(whole) >= with_digits:
         return True  # Only a title, such as "Plan 2027", was cut.
-    if len(whole) < 2 or 2 * len(whole) <= with_digits:
+    if 2 * len(whole) <= with_digits or not whole:
         return False
-    leads = [lead for line in lines if (lead := line.split(trial.separator)[0]).isdecimal()]
-    if len(leads) >= len(whole) and all(
-        int(b) == int(a) + 1 for a, b in pairwise(lead[:9] for lead in leads)
-    ):
+    if len(whole) == 1 and (trial.headed or whole[0].count(trial.separator) != 1):
+        return False
+    first = next(filter(None, lines))
+    leads = [int(lead[:9]) for line in lines if (lead := line.split(trial.separator)[0]).isdecimal()]
+    counts = len(leads) >= max(len(whole), 2) and all(b == a + 1 for a, b in pairwise(leads))
+    # Two or three numbers may count by chance, as 12,5 and 13,5 do.
+    if counts and (trial.headed or len(leads) > 3 or (first[0].isdecimal() and not 1 < leads[0] < 1900)):
         return False
     if trial.headed and trial.separator == ",":  # Unless the header is prose: "Demand, in cases".
         return len(cut) < len(whole) and any(", " in line for line in lines[: lines.index(whole[0])])
-    if len(cut) < len(whole):
-        return True
-    if decimal or trial.separator == " " or next(filter(None, lines)) != whole[0]:
+    listlike = len(cut) < len(whole) or trial.separator == " " or first != whole[0]
+    if decimal or not cut or (listlike and len(whole) > 1 and not counts):
         return True
     raise TableError(
         f"The line {quoted(cut[0])} may be one number or two. "
-        "Add --decimal comma or point if it is one, or --separator comma if it is two."
+        "Add --decimal comma or point if it is one, "
+        f"or --separator {'comma' if trial.separator == ',' else 'space'} if it is two."
     )

@@ -56,6 +56,8 @@ def read_demand(data: bytes, hints: Hints, flat: Mapping[Role, float]) -> Demand
 def _only_numbers(table: Table) -> int:
     """With no header to go by, the demand is the only column of numbers, unless that is of money."""
     numeric = list(filter(table.columns.is_numeric, table.columns.free()))
+    if PERIOD in table.roles:  # A column of years beside the months is no demand.
+        numeric = [c for c in numeric if PERIOD.fit(table.layout.names.get(c, "")) < 4]
     if len(numeric) != 1 or MONEY.search(folded(table.layout.names.get(numeric[0], ""))):
         raise table.columns.missing(DEMAND)
     if numeric[0] in table.layout.names:

@@ -4,10 +4,10 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import islice, takewhile
+from itertools import count, islice, takewhile
 from typing import NamedTuple
 
-from holderopt_iho._tables.grid import Cell, Grid, text
+from holderopt_iho._tables.grid import Cell, Grid, TableError, listed, quoted, text
 from holderopt_iho._tables.numbers import is_number
 from holderopt_iho._tables.periods import is_period
 from holderopt_iho._tables.vocabulary import MISSING, TOTAL, UNIT, Role, folded
@@ -32,6 +32,16 @@ class Layout:
     """The first row below the header."""
     named: bool
     """Whether the header names the main role, over numbers."""
+    may_be_headers: tuple[str, ...] = ()
+    """The labels of periods that run across, if they could as well head the columns of one period."""
+
+    def check_direction(self, main: Role) -> None:
+        if self.may_be_headers:
+            raise TableError(
+                "It is unclear whether the periods run down or across: the row with "
+                f"{listed(map(quoted, self.may_be_headers))} may name columns or periods. "
+                f'Head the right column or row "{main.name}", or name it with {main.option}.'
+            )
 
 
 class _Rank(NamedTuple):
@@ -52,14 +62,18 @@ class _Rank(NamedTuple):
 def find_layout(grid: Grid, namer: Namer, main: Role) -> Layout | None:
     """The likeliest table, or None if the grid holds neither a header nor a number."""
     corner = replace(grid, rows=grid.rows[: 50 * _WIDTH])
-    best = None
-    for view in (corner, corner.transposed()):
-        for rank, layout in _Search(view, namer, main).candidates():
-            if best is None or rank > best[0]:
-                best = rank, layout
-    if best is None:
+    down, across = (list(_Search(view, namer, main).candidates()) for view in (corner, corner.transposed()))
+    if not down + across:
         return None
-    return replace(best[1], grid=grid.transposed() if best[1].grid.across else grid)
+    rank, best = max(down + across, key=lambda found: found[0])
+    if not best.grid.across:
+        return replace(best, grid=grid)
+    # A few numbers under a row of words may as well be a single period.
+    headers = [layout.names for other, layout in down if other.headed and other.upright and other.length]
+    doubtful = headers and rank.length <= 3 and not (rank.main_filled or rank.dated)
+    return replace(
+        best, grid=grid.transposed(), may_be_headers=tuple(headers[0].values()) if doubtful else ()
+    )
 
 
 def _is_date(cell: Cell) -> bool:
@@ -82,7 +96,7 @@ class _Search:
             if row.count("") < len(row)
         )
         top = dict(islice(filled, _TOP + _DEPTH))
-        self.index, self.rows = list(top), list(top.values())
+        self.index, self.rows = list(top), list(map(self._without_settings, top.values()))
         self.numbers = [{c for c, cell in row.items() if is_number(cell)} for row in self.rows]
         self.dates = [{c for c, cell in row.items() if _is_date(cell)} for row in self.rows]
         widths = Counter(len(row) for row, numbers in zip(self.rows, self.numbers, strict=True) if numbers)
@@ -97,6 +111,15 @@ class _Search:
         data = (at for at in range(len(self.rows)) if not self.wordy[at] and not self._is_title(at))
         if (first := next(data, None)) is not None and any(self.numbers):
             yield self._rank(first, {}), Layout(self.grid, range(0), {}, self.index[first], named=False)
+
+    def _without_settings(self, row: _Row) -> _Row:
+        """A header without what stands to its right, beyond a gap, as `Setup cost, 100` may."""
+        gap = next(column for column in count(min(row)) if column not in row)
+        left = {column: cell for column, cell in row.items() if column < gap}
+        right = [is_number(cell) for column, cell in row.items() if column > gap]
+        if len(left) < 2 or not any(right) or right[0] or any(map(is_number, left.values())):
+            return row
+        return left if any(self.main in self.namer(text(cell)) for cell in left.values()) else row
 
     def _headed(self, at: int) -> tuple[_Rank, Layout] | None:
         first = at + 1

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from holderopt_iho._tables.grid import UNSAVED_FORMULA, Cell, Remarks, TableError, listed, quoted, text
 from holderopt_iho._tables.layout import Layout
 from holderopt_iho._tables.numbers import is_number, parse
-from holderopt_iho._tables.periods import kind
-from holderopt_iho._tables.vocabulary import MISSING, MONEY, STATISTIC, TOTAL, folded
+from holderopt_iho._tables.periods import is_period, kind
+from holderopt_iho._tables.vocabulary import MISSING, MONEY, SETTING, STATISTIC, TOTAL, folded
 
 
 @dataclass(frozen=True)
@@ -67,12 +67,13 @@ class _Sieve:
 
     def periods(self) -> list[Row]:
         end = self._end()
-        for row in self.rows[:end]:
+        start = next((at for at, row in enumerate(self.rows[:end]) if not self._is_setting(row)), end)
+        for row in self.rows[start:end]:
             if self._is_total(row):
                 self.subtotals.append(len(self.kept))
             elif not self._is_aside(row):
                 self._keep(row)
-        for row in self.rows[end:]:
+        for row in self.rows[:start] + self.rows[end:]:
             if not self._is_total(row) and (any(map(is_number, row.values)) or self._may_be_period(row)):
                 self._warn(
                     row, "was left out, as it seems to be no period. If it is one, write it like the rest."
@@ -100,10 +101,16 @@ class _Sieve:
             return any(map(is_number, row.values)) and not setting and not self._says_total(row)
         return kind(row.label) == self.usual
 
+    def _is_setting(self, row: Row) -> bool:
+        """Whether a row such as `Opening stock` stands next to periods that are plainly labelled."""
+        known = self.usual not in ("", "?") and kind(row.label) == "?"
+        words = folded(row.label[:100])
+        return known and bool(SETTING.search(words)) and not any(map(is_period, words.split()[:1]))
+
     def _continues(self, at: int) -> bool:
         """Whether a row straight after the table holds a number, or a failed attempt at one."""
         row, before = self.rows[at], self.rows[at - 1]
-        if at and (row.index > before.index + 1 or self._says_total(before)):
+        if self._is_setting(row) or (at and (row.index > before.index + 1 or self._says_total(before))):
             return False
         cells = [text(cell) for cell in row.values]
         attempt = any(MISSING.fullmatch(c) or (re.search(r"\d", c) and len(c.split()) < 3) for c in cells)
@@ -114,8 +121,9 @@ class _Sieve:
         return adjoins and len(row.lead.split()) < 3
 
     def _says_total(self, row: Row) -> bool:
-        words = folded((row.label or row.lead)[:100])
-        return bool(TOTAL.search(words) or STATISTIC.search(words))
+        label = (row.label or row.lead)[:100]
+        formula = re.match(r"'?[-+=@]+\w+\(", label)  # Such as =SUM(A1), which is only a label here.
+        return not formula and bool(TOTAL.search(folded(label)) or STATISTIC.search(folded(label)))
 
     def _is_total(self, row: Row) -> bool:
         if self.usual not in ("", "?") and kind(row.label) == self.usual:
@@ -139,11 +147,14 @@ class _Sieve:
         )
 
     def _is_aside(self, row: Row) -> bool:
-        """A comment, or the header again at the top of a new page."""
+        """A comment, a year above its months, or the header again at the top of a new page."""
         if any(map(is_number, row.values)):
             return False
         header = self.layout.header
         comment = row.lead.startswith("#") and not MISSING.fullmatch(row.lead)
+        year = self.usual not in ("", "?", "n") and re.fullmatch(r"(19|20)\d\d", row.label)
+        if year and not any(row.values):
+            return True
         return comment or (bool(header) and self.grid.rows[row.index] == self.grid.rows[header.start])
 
     def _keep(self, row: Row) -> None:

@@ -1,6 +1,5 @@
 """From a file, or standard input, to grids of cells."""
 
-import re
 import sys
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -51,6 +50,4 @@ def grids(data: bytes, hints: Hints, remarks: Remarks) -> list[Grid]:
         raise TableError(
             "The file is a document, not a plain table. Save the table as CSV, xlsx, xls or ods."
         )
-    if bracketed := re.fullmatch(r"\s*\[([^][]*)\]\s*", content):  # A list as a program prints it.
-        content = " ".join(bracketed[1].split())
     return [delimited.split(content, hints.separator, hints.decimal)]

@@ -22,7 +22,8 @@ from holderopt_iho._tables.values import Column, read_values
 from holderopt_iho._tables.vocabulary import RESALE, Role
 
 _SCALED = re.compile(
-    r"(?<![\d.,])[1']?,?000s?\b|thousand|million|\b(?:k|m|mio|tsd) ?(?:[$€£]|eur|usd)|[$€£] ?[km]\b|\bteur",
+    r"(?<![\d.,])[1']?,?000s?\b|thousand|million|\b(?:k|m|mio|tsd) ?(?:[$€£]|eur|usd)|[$€£] ?[km]\b|\bteur|"
+    r"\b(?:cents|pence|lakhs?)\b",
     re.I,
 )
 
@@ -42,6 +43,7 @@ class Table:
     def __init__(self, data: bytes, form: Form, hints: Hints) -> None:
         self.form, self.hints, self.remarks = form, hints, Remarks()
         self.layout = _choose_layout(data, form, hints, self.remarks)
+        self.layout.check_direction(form.values[0])
         self.grid = self.layout.grid
         self.columns = Columns(self.layout)
         self.columns.assign(form.label, form.values, hints.columns)

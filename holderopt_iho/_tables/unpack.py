@@ -16,6 +16,7 @@ from xml.etree import ElementTree
 
 _MEMORY = 1_500_000_000
 _MAY_HIDE_CELLS = re.compile(rb"""t=["']e["']|<(?:\w+:)?f[ >/]""")
+_ODS_PERCENTAGE = re.compile(r'(<(?=[^<>]*value-type="percentage")[^<>]*)office:value="([^"]+)"')
 
 
 def main() -> None:
@@ -37,7 +38,7 @@ def main() -> None:
 def _read(data: bytes, wanted: str | None, max_cells: int, unsaved: str) -> dict[str, Any]:
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-    book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+    book = CalamineWorkbook.from_filelike(io.BytesIO(_with_percent_signs(data)))
     worksheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
     names = [sheet.name for sheet in worksheets]
     hidden = [sheet.name for sheet in worksheets if sheet.visible != SheetVisibleEnum.Visible]
@@ -74,9 +75,10 @@ def _cell(value: object) -> str | float:
 
 
 def _unseen_cells(data: bytes, sheet: str, unsaved: str) -> Iterator[tuple[int, int, str]]:
-    """The error values and the formulas without a result in an xlsx sheet, which calamine shows as empty."""
+    """What calamine hides in an xlsx sheet: error values, formulas without a result, and percent signs."""
     content = _sheet_xml(data, sheet)
-    if not _MAY_HIDE_CELLS.search(content):
+    percent_styles = _percent_styles(data) if content else set()
+    if not percent_styles and not _MAY_HIDE_CELLS.search(content):
         return
     row = -1
     for _, element in ElementTree.iterparse(io.BytesIO(content)):
@@ -90,7 +92,40 @@ def _unseen_cells(data: bytes, sheet: str, unsaved: str) -> Iterator[tuple[int, 
                 yield row, column, value or "#N/A"
             elif cell.find("{*}f") is not None and not value and kind not in ("str", "inlineStr"):
                 yield row, column, unsaved
+            elif value and kind in (None, "n") and cell.get("s") in percent_styles:
+                yield row, column, _percentage(value)
         element.clear()
+
+
+def _percentage(value: str) -> str:
+    return f"{100 * float(value):.12g}%"
+
+
+def _percent_styles(data: bytes) -> set[str]:
+    """The styles of an xlsx workbook that show 0.02 as 2%. Formats 9 and 10 are built in."""
+    with suppress(KeyError), zipfile.ZipFile(io.BytesIO(data)) as archive:
+        styles = ElementTree.fromstring(archive.read("xl/styles.xml"))
+        formats = {"9": "0%", "10": "0.00%"} | {
+            entry.get("numFmtId", ""): re.sub(r'"[^"]*"|[\\_*].', "", entry.get("formatCode", ""))
+            for entry in styles.iterfind("{*}numFmts/{*}numFmt")
+        }
+        used = [formats.get(style.get("numFmtId", ""), "") for style in styles.iterfind("{*}cellXfs/{*}xf")]
+        return {str(index) for index, code in enumerate(used) if "%" in code}
+    return set()
+
+
+def _with_percent_signs(data: bytes) -> bytes:
+    """An ods workbook with its percentages turned into text; any other as it is."""
+    with suppress(KeyError, zipfile.BadZipFile), zipfile.ZipFile(io.BytesIO(data)) as archive:
+        if b'"percentage"' in (content := archive.read("content.xml")):
+            text = _ODS_PERCENTAGE.sub(
+                lambda cell: f'{cell[1]}office:string-value="{_percentage(cell[2])}"', content.decode()
+            )
+            with zipfile.ZipFile(copy := io.BytesIO(), "w") as changed:
+                for name in archive.namelist():
+                    changed.writestr(name, text if name == "content.xml" else archive.read(name))
+            return copy.getvalue()
+    return data
 
 
 def _sheet_xml(data: bytes, sheet: str) -> bytes:

@@ -1,6 +1,7 @@
 """Whole columns of numbers, and the choice between a decimal point and a decimal comma."""
 
 from collections.abc import Sequence
+from statistics import median
 
 from holderopt_iho._tables.grid import UNSAVED_FORMULA, Cell, Grid, Remarks, TableError, quoted
 from holderopt_iho._tables.numbers import Number, is_currency, parse
@@ -36,6 +37,15 @@ class Column:
         readings = {".": [n.point or 0 for n in self._numbers], ",": [n.comma or 0 for n in self._numbers]}
         fitting = [mark for mark, values in readings.items() if ceiling / 100 <= max(values) <= ceiling]
         return fitting[0] if len(fitting) == 1 else None
+
+    def grouping_mark(self) -> str | None:
+        """The mark that makes 1,200 a thousand and more, if it stands among the likes of 950."""
+        plain = [n.point or 0 for n in self._numbers if n.point == n.comma]
+        pairs = [(n.point or 0, n.comma or 0) for n in self._numbers if n.point != n.comma]
+        marks = {"." if point > comma else "," for point, comma in pairs}
+        if len(marks) != 1 or not plain or max(plain) >= 1000:
+            return None
+        return marks.pop() if median(plain) >= max(100, 10 * median(map(min, pairs))) else None
 
     def unit(self) -> str:
         first: dict[str, int] = {}
@@ -109,7 +119,8 @@ def read_values(
     """The values in each column.
 
     Whether 1,234 is over a thousand is settled by `decimal`, else by the column's other cells, else by the
-    other columns, else by `habit`, else by a dollar or pound sign. Otherwise it is an error.
+    other columns, else by `habit`, else by a dollar or pound sign, or by the sizes of the column's other
+    numbers. If there is no sign, or those sizes contradict it, that is an error.
     """
     units = {column.unit() for column in columns}
     if len(currencies := sorted(filter(is_currency, units))) > 1:
@@ -121,7 +132,9 @@ def read_values(
     if marks := set(filter(None, proved)):
         shared = marks.pop() if len(marks) == 1 else None
     values, examples = [], {}
-    for column, mark in zip(columns, (mark or shared for mark in proved), strict=True):
+    for column, own in zip(columns, proved, strict=True):
+        signs = {shared, column.grouping_mark()} - {None}
+        mark = own or (signs.pop() if len(signs) == 1 else None)
         values.append(column.values(mark))
         index = column.ambiguous()
         if index is not None and (mark == "," or "," in str(column.cell(index))):

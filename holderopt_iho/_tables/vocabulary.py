@@ -74,7 +74,8 @@ DEMAND = _role(
     r"^orders$|^d$|menge|absatz|verbrauch|prognose|ventes|quantite|ventas|cantidad|vendas|quantidade|"
     r"quantita|vendite|aantal|продажи|количество|数量|销量",
     rf"{_MONEY}|{_RUNNING_TOTAL}|%|^\w+ (?:date|month|week|period|year)$|"
-    r"on hand|stock|inventory|order (?:qty|quantity)|error|id",
+    r"on hand|stock|inventory|order (?:qty|quantity)|error|id|std|stdev|sd|deviation|variance|growth|change|"
+    r"(?:last|prior|previous) year",
 )
 SETUP = _role(
     "Setup cost",
@@ -90,6 +91,7 @@ HOLDING = _role(
     "Holding cost",
     "holding",
     rf"(?:holding|carrying){_COST}?|(?:hold|carry|inventory|inv|storage|stock|warehous\w+){_COST}|"
+    r"costs? to (?:hold|carry|store)|"
     r"lager\w*kosten\w*|couts? (?:de )?(?:stockage|possession)|(?:cost[eo]|custo)s? (?:de |di )?"
     r"(?:almacen\w+|armazen\w+|mantenimi?ento|inventario|estoque)|voorraadkosten|(?:стоимость )?хранени[яе]|"
     r"保管費用?|库存成本",
@@ -147,6 +149,17 @@ TOTAL = _any_of(
     r"(?:sub|grand)? ?totals?|sum|\w*summe|gesamt\w*|insgesamt|totale|totaal|totales|totaux|suma|somme|soma|"
     r"summa|razem|celkem|toplam|итого|всего|σύνολο|合計|合计|总计|小計|小计|합계"
 )
+SETTING = _any_of(
+    rf"{_MONEY}|stock|inventory|on hand|balance|lead ?time|rate|interest|capacity|moq|set ?up|holding|"
+    r"\w*bestand|sku|item|product|part|code|id|name|desc|description|unit|uom|source|notes?|printed|exported"
+)
+"""What stands next to the periods and is none."""
+COST_PART = _any_of(
+    r"fuel|energy|electricity|insurance|labou?r|t[iy]res|downtime|tax(?:es)?|spares|parts|servic(?:e|ing)|"
+    r"maintenance|repairs?|wartung\w*|entretien|mantenimiento|"
+    r"other|kraftstoff|energie|versicherung|reparatur\w*|carburant|assurance|combustible|seguros?"
+)
+"""What may be only a part of the running cost."""
 STATISTIC = _any_of(
     r"average|avg|mean|median|min|minimum|max|maximum|count|std|stdev|mittelwert|durchschnitt|moyenne|"
     r"promedio|media|среднее|平均"

@@ -271,6 +271,8 @@ def test_a_long_table_gives_a_small_page_with_its_whole_cost(report, capsys, mon
 def test_a_model_that_breaks_beyond_the_proof_is_reported_on_the_page(report, capsys):
     problem = "Problem(2, lambda s, d, n: print(n) or (0, d + [0, 0, 0, 0, 0][n]), 0, rate=1e3, cost_bound=1)"
     page = report("solve", model(problem), "--json", "--periods", "1").read_text(encoding="utf-8")
-    assert json.loads(capsys.readouterr().out)["decisions"][0]["status"] == "proved"
+    out, err = capsys.readouterr()
+    assert json.loads(out)["decisions"][0]["status"] == "proved"
+    assert err.count("warning: The report lacks a picture") == 1
     assert "A picture is missing." in page
     assert "IndexError" in page

@@ -98,3 +98,24 @@ def test_warnings(content, warning):
 def test_refusals(content, message):
     with pytest.raises(TableError, match=message):
         read(content)
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("Age,Fuel,Maintenance,Resale\n1,700,300,6000", '"Fuel" and column C "Maintenance".*add columns up'),
+        ("Age,Repairs,Total running cost,Resale\n1,300,1000,6000", "could be in"),
+        ("Age (months),Running,Resale\n1,1000,6000", "by the year.*--age-column"),
+        ("Age,Running cost per month,Resale\n1,1000,6000", "by the year.*--running-column"),
+        ("Age,Running,Value at start of year\n1,1000,9000", "end of each year.*--resale-column"),
+        ("Age,Cost,Resale\n0,8500,\n1,1000,6000\n2,1500,4000", "looks like a purchase"),
+    ],
+)
+def test_columns_that_are_not_quite_what_is_needed(content, message):
+    with pytest.raises(TableError, match=message):
+        read(content)
+
+
+def test_doubtful_columns_are_used_when_named():
+    content = "Age,Fuel per month,Maintenance,Resale\n1,700,300,6000"
+    assert read(content, columns={RUNNING: ["B", "C"]}).running == [1000]

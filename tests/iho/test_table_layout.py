@@ -55,6 +55,14 @@ both_ways = pytest.mark.parametrize("turn", [str, sideways])
         ("Item,Month,Demand,Note\nA,Jan,69,total rebuild\nA,Feb,29,\nA,Mar,36,\n", '"Note"'),
         ("Month,Cumulative demand,Demand\nJan,69,69\nFeb,98,29\nMar,134,36\n", '"Cumulative demand"'),
         ("Month,Sales,Demand\nJan,1,69\nFeb,1,29\nMar,1,36\n", '"Sales"'),
+        (CLEAN + "Lead time,2\n", '"Lead time" was left out'),
+        ("Month,Demand\nOpening stock,50\n" + BODY, '"Opening stock" was left out'),
+        ("SKU,4711\nDescription,Bolt\n" + BODY, "Left out"),
+        ("Month,Demand\n2027\n" + BODY, '"2027"'),
+        ("Month,Demand,,Setup cost,50\nJan,69,,Holding cost,1\nFeb,29\nMar,36", "Not used"),
+        ("Year,Month,Widgets\n2027,Jan,69\n2027,Feb,29\n2027,Mar,36", "taken as demand"),
+        ("Month,Demand std dev,Forecast\nJan,1,69\nFeb,1,29\nMar,1,36\n", '"Demand std dev"'),
+        ("Month,Demand last year,Forecast\nJan,1,69\nFeb,1,29\nMar,1,36\n", '"Demand last year"'),
         (",,\n,Month,Demand\n,Jan,69\n,Feb,29\n,Mar,36\n", ""),
     ],
 )
@@ -138,6 +146,18 @@ def test_named_columns(turn):
 @pytest.mark.parametrize("label", ["Jan", "1", "A"])
 def test_one_period_is_not_read_sideways(label, turn):
     assert read(turn(f"Period,Demand,Setup,Holding\n{label},69,85,1")).demand == [69]
+
+
+@pytest.mark.parametrize("content", [",Widgets\n1,182", "SKU,Widgets\n1001,182", "Bolts,Widgets\n7,182"])
+def test_an_unclear_direction_is_asked_about(content):
+    with pytest.raises(TableError, match=r"down or across.*--demand-column"):
+        read(content)
+    assert read(content, columns={DEMAND: ["Widgets"]}).demand == [182]
+
+
+@pytest.mark.parametrize("label", ["=SUM(A1:A3)", "@SUM(A1)", "=MAX(1)", "Jan (new price)"])
+def test_an_odd_label_is_still_a_period(label):
+    assert read(f"Month,Demand\n{label},69\nFeb,29\nMar,36").demand == [69, 29, 36]
 
 
 def test_a_number_in_the_title_is_no_demand():

@@ -71,6 +71,19 @@ def test_a_named_encoding_is_obeyed():
         "1200,5; 29; 36\n",
         "1200.5 29 36\n",
         "Demand: 1200.5 29 36\n",
+        "Demand: 1200.5, 29, 36\n",
+        "Demand 1200.5, 29, 36\n",
+        "Widgets: 1200.5,29,36\n",
+        "1,200.5, 29, 36\n",
+        "Demand: 1,200.5, 29, 36\n",
+        "Demand: 1200,5; 29; 36\n",
+        "demand = [1200.5, 29, 36]\n",
+        "Week: 1, 2, 3\nDemand: 1200.5, 29, 36\n",
+        "Demand 2027, 1200.5, 29, 36\n",
+        "Jan: 1200.5, Feb: 29, Mar: 36\n",
+        "Week 1 1200.5; Week 2 29; Week 3 36",
+        "Demand plan\nWeek 1: 1,200.5 units\nWeek 2: 29 units\nWeek 3: 36 units\n",
+        "Demand plan\nJan - 1200,5\nFeb - 29\nMar - 36\n",
         "1200.5,\n29,\n36,\n",
         "1,1200.5\n2,29\n3,36\n",
         "Jan,1200.5\nFeb,29\nMar,36\n",
@@ -163,7 +176,13 @@ def test_an_ambiguous_number_is_settled_by_evidence_or_by_the_user():
         ("Month,Demand,Note\nJan,1,200,big\nFeb,29,small", "Row 2 has 4 cells where 3"),
         ("Month Demand Stock\nJan 5 7\nFeb 7\nMar 5 7", "Row 3 has 2 cells where 3"),
         ("Month Demand\nJan 12,5\nFeb 13,5", "commas or spaces"),
-        ("69,5\n29,3\n", "one number or two"),
+        *[
+            (content, "one number or two")
+            for content in ("69,5\n29,3", "1,182", "120 180", "12,5\n13,5", "Demand\n1,200\n2,300\n3,100")
+        ],
+        ("Month,Demand\nJan,1.200\nFeb,950", "may mean 1.2 or 1200"),
+        ("Month;Demand\nJan;125,500\nFeb;950", "may mean 125500 or 125.5"),
+        ("Month;Demand\nJan;1,200\nFeb;950\nMar;1400", "may mean 1200 or 1.2"),
         ('Month,Demand,Note\nJan,1,"big\nFeb,2,x\n', "row 2 .* quotation mark"),
         ('Month,Demand,Note\nJan,1,"big\nFeb,2,x\nMar,3,"y"\nApr,4,z', "row 2 .* quotation mark"),
         ("Month,Demand\nJan,1e200\nFeb,2", "B2 .* over the limit"),
@@ -176,6 +195,17 @@ def test_an_ambiguous_number_is_settled_by_evidence_or_by_the_user():
 def test_refusals(content, message):
     with pytest.raises(TableError, match=message):
         read(content)
+
+
+@pytest.mark.parametrize("content", ["Jan\t1,200\nFeb\t950", "Jan;1.200\nFeb;950", "1,200\n950\n"])
+def test_a_thousand_is_known_by_the_hundreds_beside_it(content):
+    assert read(content).demand == [1200, 950]
+    assert "was read as 1200" in remarks(read(content))
+
+
+@pytest.mark.parametrize("content", ["120,180,145", "120 180 145", "Demand: 120,180,145"])
+def test_a_line_of_hundreds_is_a_list(content):
+    assert read(content).demand == [120, 180, 145]
 
 
 def test_limits(tmp_path, monkeypatch):

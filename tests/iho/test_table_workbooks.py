@@ -88,3 +88,28 @@ def test_a_small_file_that_unpacks_to_a_huge_one_is_refused(monkeypatch):
 def test_a_damaged_workbook(save):
     with pytest.raises(TableError, match="damaged"):
         read(save({"Plan": ROWS})[:700])
+
+
+def formatted(code):
+    return xlsx({"Plan": ROWS}, lambda book: setattr(book["Plan"]["B2"], "number_format", code))
+
+
+@pytest.mark.parametrize("code", ["0%", "0.0 %;[Red]-0.0 %"])
+def test_a_cell_shown_as_a_percentage_is_no_amount(code):
+    with pytest.raises(TableError, match=r'B2 .* "123.4%"'):
+        read(formatted(code))
+
+
+def test_a_percent_sign_that_is_only_decoration_changes_nothing():
+    assert read(formatted('0.0" %"')).demand == [1.234, 29, 36]
+
+
+def test_a_percentage_in_ods_is_no_amount():
+    with (
+        zipfile.ZipFile(io.BytesIO(ods({"Plan": ROWS}))) as old,
+        zipfile.ZipFile(file := io.BytesIO(), "w") as new,
+    ):
+        for name in old.namelist():
+            new.writestr(name, old.read(name).replace(b'"float"', b'"percentage"', 1))
+    with pytest.raises(TableError, match=r'B2 .* "123.4%"'):
+        read(file.getvalue())
