@@ -8,7 +8,7 @@ import numpy as np
 from holderopt._intervals.vocabulary import FUNCTIONS
 
 _ARRAYS = (np.ndarray, list, tuple)
-_NUMERIC_IDENTITY = (np.add, np.multiply)
+_WITH_IDENTITY = (np.add, np.multiply, np.logical_and, np.logical_or)
 
 
 class TracedArray(np.ndarray[Any, Any]):
@@ -24,7 +24,9 @@ class TracedArray(np.ndarray[Any, Any]):
 
     def astype(self, dtype: Any, *others: Any, **options: Any) -> Any:
         """The elements already stand for floats, or for conditions, which become floats when multiplied."""
-        return self * 1.0 if np.dtype(dtype) == float else super().astype(dtype, *others, **options)
+        if np.dtype(dtype) == float or (np.dtype(dtype) == int and _is_mask(self)):
+            return self * 1.0
+        return np.asarray(self).astype(dtype, *others, **options)
 
     def __getitem__(self, index: Any) -> Any:
         return super().__getitem__(_decided(index))
@@ -53,8 +55,8 @@ def map_ufunc(ufunc: np.ufunc, method: str, operands: tuple[Any, ...], options: 
     if ufunc is np.matmul or ufunc.types == [f"{'O' * ufunc.nin}->O"]:  # The second is from np.vectorize.
         result = getattr(ufunc, method)(*arrays, **options)
     else:
-        if method == "reduce" and ufunc in _NUMERIC_IDENTITY:
-            options.setdefault("initial", ufunc.identity)  # So that a sum of conditions counts them.
+        if method == "reduce" and ufunc in _WITH_IDENTITY:
+            options.setdefault("initial", ufunc.identity)  # So `sum` gives a count, and `any` a condition.
         result = getattr(_elementwise(ufunc), method)(*arrays, **options)
     if out is None:
         return _wrapped(result)
@@ -95,6 +97,14 @@ def _wrapped(result: Any) -> Any:
     return result.view(TracedArray) if type(result) is np.ndarray and result.dtype == object else result
 
 
+def _is_mask(array: TracedArray) -> bool:
+    return all(isinstance(element, bool | np.bool_) for element in array.flat)
+
+
 def _decided(index: Any) -> Any:
     """A mask of conditions picks elements only once each has been decided, as by an `if`."""
-    return np.asarray(index).astype(bool) if isinstance(index, TracedArray) else index
+    if isinstance(index, tuple):
+        return tuple(map(_decided, index))
+    if isinstance(index, bool):
+        return bool(index)
+    return np.asarray(index).astype(bool) if isinstance(index, TracedArray) and _is_mask(index) else index

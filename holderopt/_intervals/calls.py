@@ -9,6 +9,7 @@ from holderopt._evaluation.monitor import Monitor
 from holderopt._evaluation.objective import Objective
 from holderopt._intervals import arrays
 from holderopt._intervals.tracer import Tracer
+from holderopt._intervals.watch import watched
 from holderopt._result import Floats, Status
 
 
@@ -68,5 +69,6 @@ class Calls:
     def trace(self, x: Tracer) -> Any:
         self.nfev += 1
         objective = self.objective
-        returned = objective.fun(arrays.traced([x]) if objective.vectorized else x, *objective.args)
+        operand = arrays.traced([x]) if objective.vectorized else x
+        returned = watched(objective.fun, operand, objective.args, x.run.note)
         return np.asarray(returned).item() if arrays.is_array(returned) else returned

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from holderopt._intervals.interval import Interval
+from holderopt._intervals.interval import ONE, Interval
 from holderopt._intervals.rounding import DOWN, NOUGHT, ROUNDING, UP, Ends, Mask
 
 RELATIVE_ERROR = 8 * sys.float_info.epsilon
@@ -18,6 +18,7 @@ _WIDENING = np.array(RELATIVE_ERROR + 2 * sys.float_info.epsilon)  # The widenin
 _OVERFLOWED = sys.float_info.max / 2
 _UNDER_HALF_A_TURN = 3.0
 _AN_EIGHTH_OR_MORE, _TROUGH, _CREST = np.array(0.126), np.array(-1.0), np.array(1.0)
+_SHARE = Interval(NOUGHT, _CREST)
 
 Anchors = tuple[tuple[float, float], ...]
 
@@ -100,6 +101,18 @@ def tan_pole(u: Interval) -> Mask:
 
 def tan(u: Interval) -> Interval:
     return widened(np.tan(u.lo), np.tan(u.hi)).unless(tan_pole(u))
+
+
+def sinc(u: Interval) -> Interval:
+    """`sin(u) / u` is the mean of `cos(s * u)` for s in [0, 1], so Taylor's remainder bounds it near zero."""
+    series = ONE - u**2 / Interval.of(6.0) + u**4 * _SHARE / Interval.of(120.0)
+    return (sin(u) / u).meet(series).clipped(-0.22, 1.0)
+
+
+def sinc_derivative(value: Interval, u: Interval) -> Interval:
+    """Likewise, this is the mean of `-s * sin(s * u)`."""
+    series = u**3 * _SHARE / Interval.of(30.0) - u / Interval.of(3.0)
+    return ((cos(u) - value) / u).meet(series)
 
 
 def cosh(u: Interval) -> Interval:

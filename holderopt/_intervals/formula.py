@@ -6,13 +6,13 @@ import numpy as np
 
 from holderopt._errors import not_finite
 from holderopt._intervals.calls import Calls, cannot_enclose
-from holderopt._intervals.inspection import asks_for_type
 from holderopt._intervals.mesh import Mesh
 from holderopt._intervals.operations import WHERE
 from holderopt._intervals.rounding import Mask
 from holderopt._intervals.sweep import enclose
 from holderopt._intervals.tape import Tape, X
 from holderopt._intervals.tracer import Path, Refusal, Run, Tracer
+from holderopt._intervals.watch import needs_plain_numbers
 from holderopt._result import Floats
 
 MAX_PATHS = 2000
@@ -52,8 +52,6 @@ class Formula:
         self.at(x)
         if self._obstacles:
             self.reject(x)
-        if asks_for_type(self.calls.objective.fun):
-            raise cannot_enclose("a test by type(), though it can follow one by isinstance()")
 
     def explore(self, mesh: Mesh, thorough: bool) -> None:
         """Trace every path that a point of the mesh may take and, if `thorough`, that a cell may.
@@ -105,9 +103,10 @@ class Formula:
         try:
             result = run.lift(self.calls.trace(Tracer(run, X))).node
         except Refusal:
-            run.obstacle = run.obstacle or "an optimisation inside the function"
+            run.note("an optimisation inside the function")
         except Exception as error:
-            run.obstacle = run.obstacle or f"a step that works only on plain numbers ({error!r})"
+            run.ended = True  # The error may hold a tracer, which can be shown only now.
+            run.note(needs_plain_numbers(error))
         finally:
             run.ended = True
         self.calls.numpy_floats |= run.needs_numpy

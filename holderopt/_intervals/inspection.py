@@ -1,16 +1,13 @@
-"""Reading the user's code: to name what cannot be traced, and to find what would go unseen."""
+"""Reading the user's code, to name the call that cannot be traced."""
 
-import contextlib
 import dis
-import functools
 import inspect
-from collections.abc import Iterator
 from pathlib import Path
-from types import CodeType, FrameType, FunctionType
+from types import FrameType
 from typing import Any
 
 _LIBRARIES = ("holderopt._intervals.", "numpy.", "scipy.")
-_CALLER = "holderopt._intervals.calls"
+_CALLER = "holderopt._intervals.watch"
 
 
 def culprit(fun: object, need: str) -> str:
@@ -42,45 +39,3 @@ def _callee(frame: FrameType) -> str:
 def _start(step: dis.Instruction) -> tuple[int | None, int] | None:
     place = step.positions
     return None if place is None or place.col_offset is None else (place.lineno, place.col_offset)
-
-
-def asks_for_type(fun: object) -> bool:
-    """Whether `fun`, or a function of its module that it names, calls `type`.
-
-    A tracer can pass `isinstance(x, float)`, but it can neither pass `type(x) is float` nor notice the test.
-    """
-    waiting, seen = [_unwrapped(fun)], set()
-    while waiting:
-        function = waiting.pop()
-        if type(function) is not FunctionType or function in seen or _is_library(function.__globals__):
-            continue
-        seen.add(function)
-        namespace, codes = function.__globals__, [function.__code__]
-        for code in codes:
-            if "type" in code.co_names and _loads_type(code):
-                return True
-            codes += [constant for constant in code.co_consts if type(constant) is CodeType]
-            for named in map(namespace.get, code.co_names):
-                if type(named) is FunctionType and named.__globals__ is namespace:
-                    waiting.append(named)
-        if function.__closure__:
-            waiting += map(_unwrapped, _captured(function))
-    return False
-
-
-def _unwrapped(fun: object) -> object:
-    if type(fun) is FunctionType or not callable(fun):
-        return fun
-    if isinstance(fun, functools.partial):
-        return _unwrapped(fun.func)
-    return fun.__func__ if inspect.ismethod(fun) else type(fun).__call__
-
-
-def _loads_type(code: CodeType) -> bool:
-    return any(step.opname == "LOAD_GLOBAL" and step.argval == "type" for step in dis.get_instructions(code))
-
-
-def _captured(function: FunctionType) -> Iterator[object]:
-    for cell in function.__closure__ or ():
-        with contextlib.suppress(ValueError):  # A variable that is not yet set.
-            yield cell.cell_contents

@@ -34,7 +34,7 @@ class Interval:
     def __repr__(self) -> str:
         return f"Interval({self.lo}, {self.hi})"
 
-    def __getitem__(self, part: slice) -> Interval:
+    def __getitem__(self, part: slice | Ends) -> Interval:
         return Interval(self.lo[part], self.hi[part]) if self.lo.ndim else self
 
     def __neg__(self) -> Interval:

@@ -15,6 +15,7 @@ from holderopt._intervals.rounding import Ends, Mask
 
 _POSITIVE = (0.0, math.inf)
 _UNIT = (-1.0, 1.0)
+_SIGNS = (-ONE).hull(ONE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +29,7 @@ class Operation:
             and the operands' slopes. It is the whole line where the result may jump.
         domain: The closed interval in which the only operand must lie, if any.
         pole: Where the step may be infinite or undefined, given the operands.
-        jumps: Whether the result moves in steps.
+        jumps: Whether the result moves in steps, from one whole number to another.
     """
 
     plain: Callable[..., Any]
@@ -115,6 +116,9 @@ MAXIMUM = Operation(
 LESS = _comparison(np.less, lambda u, v: (u.hi < v.lo, u.lo < v.hi))
 EQUAL = _comparison(np.equal, lambda u, v: ((u.hi <= v.lo) & (v.hi <= u.lo), (u.lo <= v.hi) & (v.lo <= u.hi)))
 NOT = _stepwise(lambda c: 1 - c, lambda c: Interval(1 - c.hi, 1 - c.lo))
+ALTERNATING = _stepwise(
+    lambda n: 1 - 2 * (n % 2), lambda n: Interval(*[1 - 2 * (n.lo % 2)] * 2).replaced(n.lo != n.hi, _SIGNS)
+)
 WHERE = Operation(
     _choose,
     lambda c, yes, no: _either(c.lo == 1, yes, c.hi == 0, no),
@@ -122,6 +126,7 @@ WHERE = Operation(
 )
 
 SQRT = _smooth(np.sqrt, elementary.sqrt, lambda f, u: ONE / (TWO * f), domain=_POSITIVE)
+SINC = _smooth(lambda u: np.where(u == 0, 1.0, np.sin(u) / u), elementary.sinc, elementary.sinc_derivative)
 _EXP = _monotone(np.exp, lambda f, u: f, anchors=((0, 1),), image=_POSITIVE)
 _LOG = _monotone(np.log, lambda f, u: ONE / u, _POSITIVE, _reaches_zero, anchors=((1, 0),))
 _LOG_2 = _LOG.value(TWO)

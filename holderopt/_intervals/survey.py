@@ -122,7 +122,7 @@ class Survey:
         if np.count_nonzero(narrowest):
             switching = np.broadcast_to(switching, value.lo.shape)[mesh.at_cells]
             ends = value[mesh.at_lefts].hull(value[mesh.at_rights])
-            seams.bridge(self._formula, cells, mesh.inside & narrowest, switching, ends)
+            seams.bridge(self._task, self._formula, cells, mesh.inside & narrowest, switching, ends)
             cells.blurred[narrowest] = True
 
     def _improve(self, mesh: Mesh, points: Interval) -> None:

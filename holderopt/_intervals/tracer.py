@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import math
 import numbers
+import operator
 from collections.abc import Callable
 from typing import Any, NoReturn
 
 import numpy as np
 
+from holderopt._evaluation.objective import resolution_of
 from holderopt._intervals import arrays, vocabulary
 from holderopt._intervals.inspection import culprit
 from holderopt._intervals.operations import NOT, Operation
@@ -31,7 +33,8 @@ class Run:
         decisions: The conditions met, in order, and the way taken at each.
         obstacle: What could not be followed, kept here in case the function swallows the `Refusal`.
         needs_numpy: Whether the function is written for NumPy's floats: it leaves undefined values for
-            `np.where` to discard, where Python's floats would raise.
+            `np.where` to discard, where Python's floats would raise; or it has float32 parameters, to whose
+            precision they would be cut.
     """
 
     def __init__(self, fun: object, tape: Tape, witness: float, prefix: Path) -> None:
@@ -41,8 +44,11 @@ class Run:
         self.needs_numpy = False
         self.ended = False
 
-    def refuse(self, obstacle: str) -> NoReturn:
+    def note(self, obstacle: str) -> None:
         self.obstacle = self.obstacle or obstacle
+
+    def refuse(self, obstacle: str) -> NoReturn:
+        self.note(obstacle)
         raise Refusal
 
     def value(self, node: int) -> float:
@@ -94,9 +100,14 @@ def _unary(ufunc: np.ufunc) -> Callable[..., Any]:
 
 
 def _conversion(convert: Callable[..., Any], need: str) -> Callable[..., Any]:
-    """A special method that would need x's value, and so let the function act on it unseen."""
+    """A special method that would need x's value, and so let the function act on it unseen.
+
+    A condition has only two values, so it is decided, as by an `if`.
+    """
 
     def method(self: Tracer, *options: Any) -> Any:
+        if self.is_condition:
+            return convert(bool(self), *options)
         if not self.run.ended:
             self.run.refuse(culprit(self.run.fun, need))
         return convert(self.run.value(self.node), *options)
@@ -133,10 +144,12 @@ class Tracer:
 
     def __bool__(self) -> bool:
         if self.run.ended:
-            return bool(float(self))
+            return bool(self.run.value(self.node))
         return self.run.decide(vocabulary.truth(self).node)
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *operands: Any, **options: Any) -> Any:
+        if ufunc.nin > 1 and any(type(term) is not Tracer and resolution_of(term) for term in operands):
+            self.run.needs_numpy = True
         if method != "__call__" or options or (ufunc.nin > 1 and any(map(arrays.is_array, operands))):
             return arrays.map_ufunc(ufunc, method, operands, options)
         run = self.run if not self.run.ended else _live_run(operands)
@@ -180,11 +193,11 @@ class Tracer:
     def __divmod__(self, other: Any) -> tuple[Any, Any]:
         return self // other, self % other
 
+    def __rdivmod__(self, other: Any) -> tuple[Any, Any]:
+        return other // self, other % self
+
     def __copy__(self, *_: object) -> Tracer:
         return self
-
-    def __repr__(self) -> str:
-        return repr(float(self)) if self.run.ended else "<a number that depends on x>"
 
     __deepcopy__ = __copy__
     __add__, __radd__ = _operator(np.add), _operator(np.add, True)
@@ -207,7 +220,9 @@ class Tracer:
     __complex__ = _conversion(complex, "x as a complex number")
     __int__ = _conversion(math.trunc, "x as a plain integer")
     __hash__ = _conversion(hash, "x as the key of a cache or a dictionary")
-    __str__, __format__ = _conversion(str, "x as text"), _conversion(format, "x as text")
+    __index__ = _conversion(operator.index, "x as an index or a count")
+    __repr__ = __str__ = _conversion(str, "x as text")
+    __format__ = _conversion(format, "x as text")
     __reduce_ex__ = _conversion(lambda value, _: (float, (value,)), "x pickled")
 
 

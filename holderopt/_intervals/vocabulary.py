@@ -11,6 +11,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from holderopt._intervals import operations
+from holderopt._intervals.interpolation import polyline
 from holderopt._intervals.operations import (
     ADD,
     DIVIDE,
@@ -68,6 +69,10 @@ def power(base: Term, exponent: Term) -> Term:
 
 
 def _variable_power(base: Term, exponent: Term) -> Term:
+    step, _ = exponent.run.tape.steps.get(exponent.node, (None, ()))
+    if base.constant is not None and base.constant < 0 and step and step.jumps:  # As in (-1) ** floor(x).
+        sign = exponent.apply(operations.ALTERNATING)
+        return sign if base.constant == -1 else sign * (-base.constant) ** exponent
     general = np.exp(exponent * np.log(base))
     if base.constant is not None and base.constant > 0:
         return general
@@ -143,7 +148,7 @@ UFUNCS: dict[str, Callable[..., Term]] = {
     **dict.fromkeys(("deg2rad", "radians"), lambda u: u * (math.pi / 180)),
     **dict.fromkeys(("rad2deg", "degrees"), lambda u: u * (180 / math.pi)),
     "clip": lambda u, low, high: np.minimum(np.maximum(u, low), high),
-    "heaviside": lambda u, middle: where(u == 0, middle, u > 0),
+    "heaviside": lambda u, middle: where(u > 0, 1, where(u < 0, 0, middle)),
     "hypot": lambda u, v: np.sqrt(u * u + v * v),
     "arctan2": _arctan2,
     "logaddexp": lambda u, v: np.maximum(u, v) + np.log1p(np.exp(-abs(u - v))),
@@ -188,10 +193,33 @@ def _select(condlist: Any, choicelist: Any, default: Any = 0) -> Term:
     return default
 
 
-def _interp(x: Term, xp: Any, fp: Any) -> Term:
-    xp, fp = np.asarray(xp, float), np.asarray(fp, float)
-    ramps = zip(xp, xp[1:], np.diff(fp) / np.diff(xp), strict=False)
-    return fp[0] + sum(slope * (_clip(x, left, right) - left) for left, right, slope in ramps)
+def _interp(x: Term, xp: Any, fp: Any, left: Any = None, right: Any = None, period: Any = None) -> Term:
+    knots, heights = np.asarray(xp, float), np.asarray(fp, float)
+    np.interp(0.0, knots, heights)  # For its checks on the shapes.
+    gaps = np.diff(knots)
+    if period is not None or not (np.isfinite([knots, heights]).all() and (gaps >= 0).all()):
+        raise ValueError("np.interp is followed only on a finite table with rising xp, and with no period")
+    jumps = np.flatnonzero(gaps == 0) + 1
+    first, *later = zip(np.split(knots, jumps), np.split(heights, jumps), strict=True)
+    value = _each(polyline(*first), x)
+    for stretch in later:
+        value = np.where(x < stretch[0][0], value, _each(polyline(*stretch), x))
+    value = value if left is None else np.where(x < knots[0], left, value)
+    return value if right is None else np.where(x > knots[-1], right, value)
+
+
+def _isclose(a: Term, b: Term, rtol: Any = 1e-5, atol: Any = 1e-8, equal_nan: bool = False) -> Term:
+    return (abs(np.subtract(a, b)) <= atol + rtol * np.abs(b)) & np.isfinite(b)
+
+
+def _each(operation: operations.Operation, x: Term) -> Term:
+    """One step on a tracer, on a number, or on each element of an array of them."""
+    if not isinstance(x, np.ndarray):
+        return x.apply(operation) if hasattr(x, "apply") else float(operation.plain(x))
+    result = x.copy()
+    for index, element in np.ndenumerate(x):
+        result[index] = _each(operation, element)
+    return result
 
 
 FUNCTIONS: dict[Callable[..., Any], Callable[..., Term]] = {
@@ -199,7 +227,8 @@ FUNCTIONS: dict[Callable[..., Any], Callable[..., Term]] = {
     np.clip: _clip,
     np.select: _select,
     np.interp: _interp,
-    np.sinc: lambda x: np.where(x == 0, 1.0, np.sin(math.pi * x) / (math.pi * x)),
+    np.isclose: _isclose,
+    np.sinc: lambda x: _each(operations.SINC, math.pi * x),
     **dict.fromkeys(
         (np.round, np.around), lambda a, decimals=0: np.rint(a * 10.0**decimals) / 10.0**decimals
     ),

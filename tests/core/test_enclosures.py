@@ -206,6 +206,27 @@ def test_special_functions(function, exact):
         assert lo - 1e-15 <= exact(x) <= hi + 1e-15 <= lo + 1e-13
 
 
+def table(x):
+    knots, heights = [-1, -0.85, 0.1, 0.3, 2], [3, -0.7, 0.4, 0.1, 1.9]
+    if not isinstance(x, mpmath.mpf):
+        return np.interp(x, knots, heights)
+    rows = itertools.pairwise(zip(map(mpmath.mpf, knots), map(mpmath.mpf, heights), strict=True))
+    return heights[0] + sum((q - p) * (min(max(x, a), b) - a) / (b - a) for (a, p), (b, q) in rows)
+
+
+@pytest.mark.parametrize(
+    ("function", "exact"), [(table, table), (np.sinc, lambda x: mpmath.sinc(math.pi * x))]
+)
+@pytest.mark.parametrize("slope", [0, 0.5, -1.1, 5])
+def test_a_table_and_sinc_with_their_slopes(function, exact, slope):
+    def tilted(x):
+        return function(x) - slope * x
+
+    tilted.exact = mpmath.workprec(200)(lambda x: exact(mpmath.mpf(x)) - slope * mpmath.mpf(x))
+    for span, parts in itertools.product([*SPANS, (-0.01, 0.02), (-0.4, 0.3)], [1, 4]):
+        assert_encloses(tilted, *span, parts)
+
+
 @pytest.mark.parametrize("half_width", [1e-6, 0.1, 1.0])
 @pytest.mark.parametrize("effort", Effort)
 def test_a_crest_in_the_middle_of_a_cell(half_width, effort):

@@ -78,6 +78,10 @@ HARD = {
     "never attained": (lambda x: (x < 1) * (2 + 1e6 * (1 - x)) + (x >= 1) * (x + 2), (0, 3), 2, []),
     "one point": (lambda x: np.where(x == 0.3, -5, x), (0, 1), -5, [0.3]),
     "narrow branch": (lambda x: -5 if abs(3 * x - 1) < 1e-11 else x, (0, 1), -5, [1 / 3]),
+    "half a step at an end": (lambda x: np.heaviside(0.1 * x, 0.5) + x, (0, 1), 0.5, [0]),
+    "a pole just outside": (lambda x: min(1 / x, 3) if x else 3, (0, 1), 1, [1]),
+    "sinc at its peak": (lambda x: -np.sinc(3 * x - 1), (-5, 5), -1, [1 / 3]),
+    "a steep table": (lambda x: np.interp(x, [0, 0.3, 0.7, 2], [1e13 / 3, 1, 0.5, 3]), (0, 2), 0.5, [0.7]),
     "sign": (lambda x: np.sign(x) ** 2, (-1, 1.1), 0, [0]),
 }
 
@@ -86,6 +90,27 @@ HARD = {
 def test_jumps_kinks_infinite_slopes_and_domain_ends(fun, bounds, minimum, minimisers):
     rounded = 0 if minimum % 1 == 0 else math.ulp(minimum)
     assert_proves(prove(fun, bounds, max_evals=200_000), minimum, minimisers, slack=rounded)
+
+
+@pytest.mark.parametrize(
+    "fun",
+    [
+        lambda x: 1 / abs(np.log(x)) if x > 0 else 1,
+        lambda x: x**0.01 if x > 0 else 1,
+        lambda x: (x > 0.3) * abs(x - 0.3) ** 0.1 + (x <= 0.3),
+    ],
+)
+def test_a_limit_that_is_approached_slowly(fun):
+    result = prove(fun, (0, 0.5))
+    assert -0.1 < result.lower <= 0
+    assert result.status == "precision"
+
+
+def test_a_long_table():
+    knots = np.linspace(0, 10, 50_000)
+    heights = np.random.default_rng(0).normal(size=len(knots))
+    result = prove(lambda x: np.interp(x, knots, heights), (0, 10))
+    assert_proves(result, heights.min(), [knots[heights.argmin()]])
 
 
 @pytest.mark.parametrize("width", [1e-2, 1e-4, 1e-10])

@@ -5,6 +5,7 @@ import functools
 import itertools
 import math
 import random
+import sys
 
 import numpy as np
 import pytest
@@ -43,6 +44,25 @@ def unreachable(x):
     return None
 
 
+def guarding_itself(x):
+    try:
+        len(x)
+    except TypeError:
+        x = [x]
+    try:
+        if x[0] < 0.5:
+            raise ValueError("too small", x[0])
+        return x[0]
+    except ValueError:
+        return 9
+
+
+def masked_scalar(x):
+    value = np.zeros_like(x)
+    value[x > 1] = -x
+    return value
+
+
 FOLLOWED = {
     "sum of an array": lambda x: np.sum(K * np.sin((K + 1) * x + K)),
     "built-in sum": lambda x: sum(K * np.cos(K * x)) + sum(x**n / 9 for n in range(3)),
@@ -69,6 +89,18 @@ FOLLOWED = {
     "a loop on x": repeating,
     "in place": in_place,
     "faults that no x reaches": unreachable,
+    "errors that a float raises too": guarding_itself,
+    "a condition as a number": lambda x: (
+        float(x > 0.3) + int(x > 2) + {True: x, False: -x}[x > 1] + masked_scalar(x)
+    ),
+    "conditions as integers": lambda x: np.sum((x > K).astype(int)) - x / 2 + np.any(K * x),
+    "alternating": lambda x: x * (-1) ** np.floor(3.1 * x) + (-0.5) ** (x // 0.5),
+    "divmod": lambda x: divmod(7, x + 2.1)[1],
+    "isclose": lambda x: x - 5 * np.isclose(x, 0.77),
+    "sinc": lambda x: -np.sinc(3 * x - 1) - np.sinc(K * (x - 0.3)).sum(),
+    "a table with jumps": lambda x: np.interp(K * x, [0, 1, 1, 2], [1, 2, -1, 3], left=5, right=-0.5).sum(),
+    "a table on two paths": lambda x: -x if np.interp(x, K, np.sin(K)) > 0.5 else x,
+    "float32 parameters": lambda x: np.sin(np.float32(2.1) * x) + 1,
 }
 
 
@@ -145,6 +177,39 @@ def shifting_branch():
     return lambda x: x if x < 1 + next(count) / 99 else 2
 
 
+def well(x):
+    return -9 * np.exp(-(((x - 0.77) / 1e-5) ** 2))
+
+
+def keyed_by_text(x):
+    cache = {}
+    return x + sum(cache.setdefault(str(args), well(*args)) for args in [(x - 9,), (x,)])
+
+
+def or_nothing(part):
+    def fun(x):
+        try:
+            return x + part(x)
+        except Exception:
+            return x
+
+    return fun
+
+
+class Model:
+    def part(self, x):
+        return well(x) if type(x) is float else 0
+
+    def __call__(self, x):
+        return x + self.part(x)
+
+
+def complaining(x):
+    if abs(x - 0.77) < 1e-9:
+        raise KeyError(x)
+    return x
+
+
 REFUSED = {
     "math": (lambda x: np.cos(math.exp(x)), r"math\.exp\(\) \(test_tracing\.py, line"),
     "a library's function": (scipy.interpolate.CubicSpline([-1, 0, 1, 3], [1, 0, 2, 1]), "CubicSpline"),
@@ -166,6 +231,12 @@ REFUSED = {
     "endless paths": (converging, "so many paths"),
     "long loop": (counting, "decisions"),
     "type": (lambda x: by_type(x), r"type\(\)"),
+    "type in a method": (Model(), r"type\(\)"),
+    "cache keyed by text": (keyed_by_text, "as text"),
+    "hidden index": (or_nothing(lambda x: ([0] * 7700 + [-9] + [0] * 30000)[round(x * 1e4)]), "as an index"),
+    "hidden error": (or_nothing(lambda x: np.linalg.det(np.array([[well(x)]]))), "plain numbers"),
+    "unsorted table": (lambda x: np.interp(x, [0, 2, 1, 3], [0, 1, 2, 3]), "rising xp"),
+    "undecided guard": (lambda x: scipy.special.xlogy(*[abs(np.sin(x) - 0.3)] * 2), "rounding leaves"),
     "random": (lambda x: x + 1e-9 * random.random(), "random"),
     "state": (stateful(), "state"),
     "shifting branch": (shifting_branch(), "not always"),
@@ -208,6 +279,17 @@ def test_the_functions_own_error_reaches_the_caller(place, error):
     with pytest.raises(type(error)) as raised:
         holderopt.minimize(fun, (-1, 3))
     assert raised.value is error
+
+
+def test_an_error_that_holds_x_reaches_the_caller():
+    with pytest.raises(KeyError, match=r"0\.7[67]"):
+        holderopt.minimize(complaining, (-1, 3))
+
+
+def test_a_debugger_is_put_back():
+    before = sys.gettrace()
+    prove(guarding_itself, (-1, 3))
+    assert sys.gettrace() is before
 
 
 @pytest.mark.parametrize("fun", [lambda x: None, lambda x: [x, x], lambda x: "3"])
