@@ -8,7 +8,7 @@ from holderopt_iho._tables.grid import TableError, letters, listed, quoted, text
 from holderopt_iho._tables.layout import Layout
 from holderopt_iho._tables.numbers import is_number, parse
 from holderopt_iho._tables.periods import is_period
-from holderopt_iho._tables.vocabulary import Role, folded
+from holderopt_iho._tables.vocabulary import Role, folded, telling
 
 _SAMPLE = 200
 
@@ -108,9 +108,9 @@ class Columns:
         return found[0]
 
     def _best_fit(self, role: Role, rivals: Sequence[Role]) -> list[int]:
-        fits = {}
+        fits, names = {}, telling(self.layout.names)
         for column in self.free():
-            name = self.layout.names.get(column, "")
+            name = names.get(column, "")
             fit = role.fit(name)
             # "Units" also heads columns of text, and a title such as "Demand plan" stands over nothing.
             least = 1 if self.is_numeric(column) else 3 if column in self._sample else 4
@@ -137,7 +137,8 @@ class Columns:
         words = [column for column in free if not self.is_numeric(column)]
         dated = [c for c in words if 2 * sum(map(is_period, self._sample[c])) > len(self._sample[c])]
         counts = [column for column in numeric[:1] if self._is_index(column)]
-        leading = [c for c in words[:1] if c < min(self._numeric, default=0)]
+        leading = [c for c in words if c < min(self._numeric, default=0)]
+        leading.sort(key=lambda column: len(self._sample[column]) == 1)  # A lone cell may be a title.
         return (dated or counts or leading)[:1]
 
     def _is_index(self, column: int) -> bool:

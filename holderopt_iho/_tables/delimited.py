@@ -119,6 +119,9 @@ def _find_separator(sample: str, decimal: str | None) -> str:
     if best.separator == " " and marked:
         if marked[0].separator != ",":
             return marked[0].separator
+        leads = re.findall(r"^(\S+) \d+,", sample, re.MULTILINE)
+        if len(leads) > len(set(leads)) == 1:
+            return ","  # In "Week 1,5" and "Week 2,8", only the numbers tell the labels apart.
         if decimal != "," and ", " not in sample:
             raise TableError("Either commas or spaces may part the cells. Add --separator comma or space.")
         return " " if decimal == "," else ","
@@ -145,7 +148,8 @@ def _is_list(sample: str, trial: _Trial, decimal: str | None) -> bool:
     with_digits = sum(bool(re.search(r"\d", line)) for line in lines)
     if whole and not cut and not trial.headed and 2 * len(whole) >= with_digits:
         return True  # Only a title, such as "Plan 2027", was cut.
-    if 2 * len(whole) <= with_digits or not whole:
+    rivals = [line for line in lines if trial.separator in line and re.search(r"\d", line)]
+    if len(whole) <= len(rivals) - len(cut):
         return False
     if len(whole) == 1 and (trial.headed or whole[0].count(trial.separator) != 1):
         return False
@@ -153,7 +157,9 @@ def _is_list(sample: str, trial: _Trial, decimal: str | None) -> bool:
     leads = [int(lead[:9]) for line in lines if (lead := line.split(trial.separator)[0]).isdecimal()]
     counts = len(leads) >= max(len(whole), 2) and all(b == a + 1 for a, b in pairwise(leads))
     # Two or three numbers may count by chance, as 12,5 and 13,5 do.
-    if counts and (trial.headed or len(leads) > 3 or (first[0].isdecimal() and not 1 < leads[0] < 1900)):
+    if counts and (
+        trial.headed or len(leads) > 3 or leads[0] > 1900 or (leads[0] < 2 and first[0].isdecimal())
+    ):
         return False
     if trial.headed and trial.separator == ",":  # Unless the header is prose: "Demand, in cases".
         return len(cut) < len(whole) and any(", " in line for line in lines[: lines.index(whole[0])])

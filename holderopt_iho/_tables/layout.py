@@ -10,7 +10,7 @@ from typing import NamedTuple
 from holderopt_iho._tables.grid import Cell, Grid, TableError, listed, quoted, text
 from holderopt_iho._tables.numbers import is_number
 from holderopt_iho._tables.periods import is_period
-from holderopt_iho._tables.vocabulary import MISSING, TOTAL, UNIT, Role, folded
+from holderopt_iho._tables.vocabulary import MISSING, TOTAL, UNIT, Role, folded, telling
 
 _TOP, _DEPTH, _WIDTH = 60, 25, 200
 """A header is sought in the first _TOP rows that hold anything, and judged by _DEPTH rows below it."""
@@ -62,7 +62,8 @@ class _Rank(NamedTuple):
 def find_layout(grid: Grid, namer: Namer, main: Role) -> Layout | None:
     """The likeliest table, or None if the grid holds neither a header nor a number."""
     corner = replace(grid, rows=grid.rows[: 50 * _WIDTH])
-    down, across = (list(_Search(view, namer, main).candidates()) for view in (corner, corner.transposed()))
+    views = corner, _without_titles(corner).transposed()
+    down, across = (list(_Search(view, namer, main).candidates()) for view in views)
     if not down + across:
         return None
     rank, best = max(down + across, key=lambda found: found[0])
@@ -74,6 +75,13 @@ def find_layout(grid: Grid, namer: Namer, main: Role) -> Layout | None:
     return replace(
         best, grid=grid.transposed(), may_be_headers=tuple(headers[0].values()) if doubtful else ()
     )
+
+
+def _without_titles(grid: Grid) -> Grid:
+    """Once the grid is turned, a phrase that stands alone above the table would pass for a header."""
+    top = next((at for at, row in enumerate(grid.rows) if len(row) - row.count("") > 1), 0)
+    titles = [[cell if " " not in text(cell) else "" for cell in row] for row in grid.rows[:top]]
+    return replace(grid, rows=titles + grid.rows[top:])
 
 
 def _is_date(cell: Cell) -> bool:
@@ -141,7 +149,7 @@ class _Search:
         run = self._run(first)
         depths = Counter(column for at in run for column in self.numbers[at])
         length = max(depths.values(), default=0)
-        main = [depths[column] for column, name in names.items() if self.main in self.namer(name)]
+        main = [depths[column] for column, name in telling(names).items() if self.main in self.namer(name)]
         leads = [text(next(iter(self.rows[at].values()))) for at in run if self.numbers[at]]
         return _Rank(
             main_runs=max(main, default=0) > 1,

@@ -160,7 +160,7 @@ class _Sieve:
     def _keep(self, row: Row) -> None:
         if row.label == UNSAVED_FORMULA:
             row = Row(row.index, "", row.values, row.lead)
-        if self.usual and kind(row.label) != self.usual and (self.usual != "?" or not row.label):
+        if kind(row.label) != self.usual and (self.usual != "?" or not row.label):
             self.strangers.append(row)
         point, comma, _ = parse(row.values[0]) or (None, None, "")
         self.sums.append((self.sums[-1][0] + (point or 0), self.sums[-1][1] + (comma or 0)))

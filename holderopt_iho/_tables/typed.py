@@ -8,8 +8,6 @@ from holderopt_iho._tables.vocabulary import DEMAND
 
 _BRACKETED = re.compile(r"\s*\[([^][]*)\]\s*")
 _PAIR = re.compile(r"([^\n,;\t|:=]{1,40}?)(?: ?[:=] ?| )(\d[\d.]*)")
-_GROUPED = re.compile(r"[^\d,;]*(?:\d[\d.]*(?:,\d{3}(?:\.\d+)?)*(?:, |$))+")
-"""A list such as `1,200, 950`, where only the commas before a space part the numbers."""
 _NAMED = re.compile(
     r"^(?P<name>[^\W\d][^\d\n,;\t|:=]{0,40}?)(?P<mark> ?[:=] *| )"
     r"\[?(?P<numbers>[\d.]+(?:[,;] *\d[\d.]*)+)\]? *$",
@@ -23,11 +21,20 @@ def as_table(content: str) -> str:
         content = " ".join(bracketed[1].split())
     if "\n" not in content.strip():
         pairs = [_PAIR.fullmatch(part.strip()) for part in re.split("[,;]", content)]
-        if len(pairs) > 1 and all(pair and not is_number(pair[1]) for pair in pairs):
+        if len(pairs) > 1 and all(pair and any(map(str.isalpha, pair[1])) for pair in pairs):
             return "\n".join(f"{pair[1]}\t{pair[2]}" for pair in pairs if pair)  # Jan: 120, Feb: 80
-        if re.search(r"\d,\d", content) and ", " in content and _GROUPED.fullmatch(content.strip()):
-            content = content.replace(", ", "; ")
+        content = _with_semicolons(content.strip()) or content
     return _NAMED.sub(_parted, content)
+
+
+def _with_semicolons(line: str) -> str | None:
+    """`1,200; 950` for `1,200, 950` or `1,200 950`, whose numbers have commas of their own."""
+    numbers = re.sub(r"^[^\d,;\t|]*", "", line)
+    gap, comma = (", ", r",\d{3}\b") if ", " in numbers else (" ", ",")
+    parts = numbers.split(gap)
+    if is_number(numbers) or not re.search(comma, numbers) or not all(map(is_number, parts)):
+        return None
+    return line.removesuffix(numbers) + "; ".join(parts)
 
 
 def _parted(line: re.Match[str]) -> str:

@@ -199,6 +199,12 @@ MONTHS = {
 """Each month's number, by its names and their abbreviations."""
 
 
+def telling(headers: dict[int, str]) -> dict[int, str]:
+    """The headers that may name a role. D stands for demand, but not among A, B and C."""
+    lettered = {"a", "b"} <= set(map(folded, headers.values()))
+    return {column: name for column, name in headers.items() if len(name) > 1 or not lettered}
+
+
 def is_known_word(word: str) -> bool:
     """Whether this is a month, a total or a header in some language."""
     key = folded(word)

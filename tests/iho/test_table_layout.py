@@ -114,6 +114,8 @@ def test_headers(header, turn):
         ("6O\n29\n36", "Cell A1"),
         ("69,,36,5", "Cell B1"),
         ("Month,Jan,Feb,Mar\nDemand,69,,36", "Cell C2"),
+        ("Month,A,B,C,D\nJan,1,2,3,4\nFeb,5,6,7,8", "No header names the demand"),
+        ("Demand plan 2027\nDemand\n1,902", "one number or two"),
         ("Month,Demand\n", "no numbers"),
         ("Month,Price\nJan,5\nFeb,6", "No header names the demand"),
         (
@@ -158,6 +160,15 @@ def test_an_unclear_direction_is_asked_about(content):
 @pytest.mark.parametrize("label", ["=SUM(A1:A3)", "@SUM(A1)", "=MAX(1)", "Jan (new price)"])
 def test_an_odd_label_is_still_a_period(label):
     assert read(f"Month,Demand\n{label},69\nFeb,29\nMar,36").demand == [69, 29, 36]
+
+
+@both_ways
+@pytest.mark.parametrize("title", ["", "Demand plan 2027\n", "Acme Ltd\n\n"])
+@pytest.mark.parametrize("labels", ["A|B|C|D", "Week 1|Week 2|Week 3|Week 4", "2024|2025|2026|2027"])
+def test_a_table_without_a_header(title, labels, turn):
+    body = "".join(f"{label},{n * n}\n" for n, label in enumerate(labels.split("|"), 5))
+    table = read(title + turn(body))
+    assert (table.labels, table.demand) == (labels.split("|"), [25, 36, 49, 64])
 
 
 def test_a_number_in_the_title_is_no_demand():
@@ -234,6 +245,7 @@ def test_year_and_month_make_one_label():
         ("Demand\n69\n\n36\n", [69, 36], "blank: row 3"),
         ("Demand\n\n69\n36\n", [69, 36], "blank: row 2"),
         ("Lot,Demand\nA,1\nB,2\n\nSetup cost,50\n", [1, 2], '"Setup cost" was left out'),
+        (",1\nWidgets,25\n", [1, 25], "not labelled like the rest"),
         ("1\n2\n3\n6\n", [1, 2, 3, 6], "equals the sum"),
         (CLEAN + "Aprl,5\n", [69, 29, 36, 5], '"Aprl" is not labelled like the rest'),
         ("Lot,Demand\nA,1\nB,2\nC,\n", [1, 2], '"C" was left out'),

@@ -77,6 +77,8 @@ def test_a_named_encoding_is_obeyed():
         "1,200.5, 29, 36\n",
         "Demand: 1,200.5, 29, 36\n",
         "Demand: 1200,5; 29; 36\n",
+        "Demand: 1,200.5 29 36\n",
+        "1200,5 29,0 36\n",
         "demand = [1200.5, 29, 36]\n",
         "Week: 1, 2, 3\nDemand: 1200.5, 29, 36\n",
         "Demand 2027, 1200.5, 29, 36\n",
