@@ -67,6 +67,8 @@ def later_costs(problem: Problem, period: int) -> Span:
         return 0.0, 0.0
     if problem.cost_bound is None:
         return -math.inf, math.inf
+    if problem.cost_bound == (0, math.inf):
+        return 0.0, math.inf
     total, error = _geometric_sum(problem.rate, problem.growth, left)
     drift = 2 * EPSILON * period if problem.growth else 0.0
     size = math.inf if total == math.inf else max(_power(problem.growth, period), TINY) * total

@@ -13,6 +13,7 @@ from holderopt_iho._verdict import Halt, Referee
 Answer = TypeVar("Answer")
 
 _UNDER_WAY = Halt("The search is under way.", "")
+_SPENT = Halt("The budget ran out.")
 _STOPPED = Halt("Stopped by the callback.", "Let it run longer for more.")
 
 
@@ -53,8 +54,7 @@ class Monitor(Generic[Answer]):
             run.stepper.deadline = deadline
             halt = self._pursue(run, method, at_least_once=moves is not None)
         except OutOfBudget as limit:
-            cause = "The budget ran out."
-            halt = Halt(cause, str(limit)) if limit.args else Halt(cause)
+            halt = Halt("The search can go no further.", str(limit)) if limit.args else _SPENT
         return self._conclude(run, halt)
 
     def _pursue(self, run: Run, method: Method, at_least_once: bool) -> Halt | None:

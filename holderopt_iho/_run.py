@@ -14,7 +14,7 @@ CONTRADICTION = 1e-9
 """Bounds that cross by more than this fraction of their size disprove a claim. Less may be its rounding."""
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Evidence:
     """Facts about the first decisions, by index, valued at the start of the period and rounded outwards.
 
@@ -103,11 +103,14 @@ class Run:
             later = self.stepper.tail(state, self.period)
             bounds[decision] = add(discounted((cost, cost), weight, error), discounted(later, weight, error))
         self.candidates = sorted(bounds)
-        self.bounds = dict.fromkeys(self.candidates, (-math.inf, math.inf))
+        self.bounds = {decision: bounds[decision] for decision in self.candidates}
         self.regret = dict.fromkeys(self.candidates, math.inf)
         self.loss = dict.fromkeys(self.candidates, 0.0)
-        safest = sorted([move[0] for move in self.moves], key=lambda decision: bounds[decision][1])[:1]
-        self.absorb(Evidence(method, bounds, plan=safest.copy if safest else None))
+        self.method = method
+        self._compare()
+        if self.wants_cost and self.moves:
+            safest = min([move[0] for move in self.moves], key=lambda decision: bounds[decision][1])
+            self.plan, self._planned = [safest].copy, self.upper
         if len(bounds) > len(self.moves):
             raise OutOfBudget
 
@@ -129,36 +132,46 @@ class Run:
     def _compare(self) -> None:
         """The optimum starts with a candidate, and each decision adds between its loss and its regret."""
         bounds, loss = self.bounds, self.loss
-        self.upper = min([high for _, high in bounds.values()], default=math.inf)
-        feasible = [d for d in self.candidates if bounds[d][0] < math.inf]
-        if not feasible:
-            raise ValueError(
-                f"There is no feasible strategy: from state {self.state!r} in period {self.period}, every "
-                "sequence of decisions comes to a period in which none is allowed."
-            )
-        self.candidates = [d for d in feasible if bounds[d][0] <= self.upper and loss[d] <= 0]
-        if not self.candidates:
-            raise self._contradiction("every decision has been ruled out")
-        lowest, second, *_ = sorted([bounds[d][0] for d in self.candidates] + [math.inf])
-        self.lower = lowest
+        upper = lowest = second = math.inf
+        for _, high in bounds.values():
+            upper = high if high < upper else upper
+        candidates = []
+        for decision in self.candidates:
+            if (low := bounds[decision][0]) <= upper and low < math.inf and loss[decision] <= 0:
+                candidates.append(decision)
+                if low < second:
+                    lowest, second = (low, lowest) if low < lowest else (lowest, low)
+        if not candidates:
+            raise self._nothing_left()
+        self.candidates, self.lower, self.upper = candidates, lowest, upper
         for decision in self.candidates:
             low, high = bounds[decision]
             rival = second if low == lowest else lowest
-            regret = 0.0 if rival == math.inf or high <= rival else math.nextafter(high - rival, math.inf)
-            self.regret[decision] = min(self.regret[decision], regret)
+            regret = 0.0 if high <= rival else math.nextafter(high - rival, math.inf)
+            if regret < self.regret[decision]:
+                self.regret[decision] = regret
         for decision, (low, _) in bounds.items():
-            if low < math.inf and loss[decision] < math.inf:
-                self._narrow(decision, *add((lowest, self.upper), (loss[decision], self.regret[decision])))
+            excess = loss[decision], self.regret[decision]
+            if low < math.inf and excess[0] < math.inf and excess != (0, math.inf):
+                self._narrow(decision, *add((lowest, upper), excess))
 
     def _narrow(self, decision: int, low: float, high: float) -> None:
-        known = self.bounds[decision]
-        low, high = max(low, known[0]), min(high, known[1])
+        least, most = self.bounds[decision]
+        low, high = (least if least > low else low), (most if most < high else high)
         if not low <= high:
             if not low - high <= CONTRADICTION * min(abs(low), abs(high)):
                 name = self.problem.decisions[decision]
                 raise self._contradiction(f"deciding {name!r} costs at least {low!r} and at most {high!r}")
             low, high = high, low
         self.bounds[decision] = low, high
+
+    def _nothing_left(self) -> ValueError:
+        if any(self.bounds[decision][0] < math.inf for decision in self.candidates):
+            return self._contradiction("every decision has been ruled out")
+        return ValueError(
+            f"There is no feasible strategy: from state {self.state!r} in period {self.period}, every "
+            "sequence of decisions comes to a period in which none is allowed."
+        )
 
     def _contradiction(self, finding: str) -> ValueError:
         return ValueError(

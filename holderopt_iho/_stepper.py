@@ -17,12 +17,17 @@ Move = tuple[int, Any, float]
 """An allowed decision, by its place in `Problem.decisions`; the state that it leads to; and its cost."""
 
 _LARGEST_COST = 1e300
+_LONG_GROWTH = math.log(1e200)
 _CLOCK_EVERY = 16
 _PREFIX_SHOWN = 60
 
 
 class OutOfBudget(Exception):
     """A method cannot go on. The message, if there is one, tells the user what would let it."""
+
+
+class _Outgrown(OutOfBudget, ValueError):
+    """Costs have grown, as claimed, past what a float can sum. A search stops there, and its bounds hold."""
 
 
 class Stepper:
@@ -215,6 +220,12 @@ class Stepper:
         return f"In period {self._period}, from state {state!r}, for decision {name!r}"
 
     def _wrong_cost(self, cost: float, state: Any, decision: int) -> ValueError:
+        low, high = cost_limits(self.problem, self._period)
+        if low <= cost <= high and self._period * math.log1p(self.problem.growth) > _LONG_GROWTH:
+            return _Outgrown(
+                f"By period {self._period}, costs have grown too large for a float. Loosen tol, or give the "
+                "problem a tail."
+            )
         if abs(cost) <= _LARGEST_COST:
             remedy = f"cost_bound allows {self._low:.12g} to {self._high:.12g}. Widen it, or mend the cost."
         else:

@@ -4,10 +4,13 @@ import math
 from dataclasses import dataclass
 
 from holderopt_iho._decision import CostStatus, Decision, OptimalCost, Status
+from holderopt_iho._discounting import EPSILON
 from holderopt_iho._run import Run
+from holderopt_iho._stepper import OutOfBudget
 
-_PATIENCE_NODES = 300
+_PATIENCE_NODES, _NODES_FOR_A_PLAN = 300, 30_000
 _MORE_BUDGET = "Raise max_nodes or max_time, loosen tol, or give the problem a tighter cost_bound or a tail."
+_NO_CEILING = "For an upper bound, give a tail, a last_period, or a finite cost_bound and no dead ends."
 
 
 @dataclass(frozen=True)
@@ -32,6 +35,8 @@ class Referee:
     def settled(self) -> bool:
         run = self._run
         if run.wants_cost:
+            if _never_bounded(run):
+                raise OutOfBudget(_NO_CEILING)
             return run.upper - run.lower <= run.tolerance
         if len(run.candidates) == 1:
             return True
@@ -89,6 +94,16 @@ def appraise(run: Run, halt: Halt | None) -> OptimalCost:
 def _good_enough(run: Run) -> list[int]:
     tolerance = run.tolerance
     return [d for d in run.candidates if run.regret[d] <= tolerance or d in run.blurred]
+
+
+def _never_bounded(run: Run) -> bool:
+    """Whether the cost can have no upper bound, and its lower bound is as good as it will get."""
+    problem, horizon = run.problem, run.stepper.horizon
+    low, high = run.stepper.later(horizon)
+    if high < math.inf or problem.tail or run.stepper.reach < math.inf:
+        return False
+    left = ((1 + problem.growth) / (1 + problem.rate)) ** (horizon - run.period)
+    return left < EPSILON or (low == -math.inf and run.stepper.nodes > _NODES_FOR_A_PLAN)
 
 
 def _past_forecast(run: Run) -> bool:

@@ -1,5 +1,6 @@
 """Merge while the states meet, and search the tree when they do not."""
 
+import math
 from contextlib import closing
 
 from holderopt_iho._methods.merge import Labels, merge
@@ -10,6 +11,7 @@ from holderopt_iho._stepper import OutOfBudget
 
 _TREE_NODES_FOR_EACH_MERGED = 8
 _WHEN_VECTORISED = 1 << 17
+_NODES_OF_A_DIVE = 64
 
 
 def never_meets(problem: Problem) -> bool:
@@ -32,13 +34,15 @@ def _by_turns(run: Run, tree_budget: float) -> Findings:
     stepper, merge_budget = run.stepper, run.stepper.max_nodes
     ratio = _WHEN_VECTORISED if run.problem.vectorized else _TREE_NODES_FOR_EACH_MERGED
     labels, searched, searching, trouble = Labels(run), 0, True, None
+    head_start = 0.0 if run.problem.vectorized else _dive(run)
     with closing(tree(run)) as search:
         while True:
             yield labels.evidence()
             if labels.exhausted:
                 return
             while searching and (
-                labels.overflowing or (labels.scattered and searched < ratio * (stepper.nodes - searched))
+                labels.overflowing
+                or (labels.scattered and searched < ratio * (stepper.nodes - searched - head_start))
             ):
                 stepper.max_nodes, before = tree_budget, stepper.nodes
                 try:
@@ -54,3 +58,11 @@ def _by_turns(run: Run, tree_budget: float) -> Findings:
                 return
             stepper.max_nodes = min(merge_budget + searched, tree_budget)
             labels.stride()
+
+
+def _dive(run: Run) -> float:
+    """Roughly the nodes that the tree takes to its first useful bound, which lies far off at a low rate."""
+    problem = run.problem
+    shortfall = (problem.rate - problem.growth) / (1 + problem.rate)
+    periods = min(run.stepper.reach - run.period, 1 / shortfall if shortfall > 0 else math.inf)
+    return _NODES_OF_A_DIVE * periods

@@ -147,8 +147,11 @@ def test_no_feasible_strategy_is_an_error(method, dead_ends, wall):
     def step(state, decision, period):
         return None if period == wall else ((*state, decision), 1.0)
 
+    problem = Problem(2, step, (), rate=0.1, cost_bound=2, dead_ends=dead_ends)
     with pytest.raises(ValueError, match="no feasible strategy"):
-        list(rolling(Problem(2, step, (), rate=0.1, cost_bound=2, dead_ends=dead_ends), method=method))
+        first_decision(problem, method=method)
+    with pytest.raises(ValueError, match="no feasible strategy"):
+        list(rolling(problem, method=method))
 
 
 @every_method

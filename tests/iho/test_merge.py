@@ -234,3 +234,13 @@ def test_a_plan_stays_true_after_a_choice_that_was_only_good_enough(machine, rat
     for decision in rolling(problem, tol=tol):
         assert decision.regret <= tol
         assert_true(decision, values(decision.state, decision.period))
+
+
+def test_at_a_low_rate_auto_waits_for_a_meeting_before_it_dives():
+    def step(state, decision, period):
+        return 2 * state + decision if period < 10 else 0, math.sin(state + 7 * decision + period)
+
+    problem = Problem(2, step, 0, rate=0.001, cost_bound=1)
+    decision = first_decision(problem)
+    assert (decision.status, decision.horizon) == ("proved", 10)
+    assert decision.choice == first_decision(problem, method="merge").choice

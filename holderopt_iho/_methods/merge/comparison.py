@@ -4,9 +4,11 @@ import math
 from collections.abc import Mapping
 from typing import Any, Optional
 
+from holderopt_iho._discounting import add, discounted
 from holderopt_iho._methods.merge.frontier import Frontier
 from holderopt_iho._problem import Span
 from holderopt_iho._run import Evidence
+from holderopt_iho._stepper import Move
 
 Path = Optional[tuple[int, "Path"]]  # noqa: UP045
 """The latest decision, and the path before it."""
@@ -37,11 +39,7 @@ def compare(
     excess over the states, and it loses at least the least by which its own states are undercut.
     """
     alive = {decision: labels for decision, labels in reached.items() if labels}
-    cheapest: dict[Any, Span] = {}
-    for labels in alive.values():
-        for state, (low, high, _) in labels.items():
-            known = cheapest.get(state, (low, high))
-            cheapest[state] = min(low, known[0]), min(high, known[1])
+    cheapest = _cheapest(alive)
     floors = {state: tails[state][0] for state in cheapest}
     covers = {
         decision: _covers(labels, upper[decision], floors, frontier) for decision, labels in alive.items()
@@ -58,6 +56,45 @@ def compare(
         if excess < math.inf and _within_rounding(labels, cover, cheapest):
             blurred.append(decision)
     return Evidence("merge", bounds, loss, regret, blurred, promise)
+
+
+def hindsight(
+    reached: Mapping[int, Reached], moves: Mapping[Any, list[Move]], weight: float, error: float
+) -> Evidence:
+    """Loss and regret again, now that the next period's moves and their `discount` are known.
+
+    A state is a detour if each of its moves is a dearer way to its end than some other. The optimum takes no
+    detour, so however a huge penalty blurs the cost of reaching one, that adds nothing to the regret.
+    """
+    cheapest = _cheapest(reached)
+    arrivals = [
+        (state, end, add(cheapest[state], discounted((cost, cost), weight, error)))
+        for state in cheapest
+        for _, end, cost in moves[state]
+    ]
+    best: dict[Any, float] = {}
+    for _, end, (_, high) in arrivals:
+        best[end] = min(high, best.get(end, high))
+    detour = dict.fromkeys(cheapest, math.inf)
+    for state, end, (low, _) in arrivals:
+        detour[state] = min(detour[state], low - best[end])
+    direct = [state for state in cheapest if detour[state] <= 0]
+    loss, regret = {}, {}
+    for decision, labels in reached.items():
+        wastes = [max(label[0] - cheapest[state][1], detour[state]) for state, label in labels.items()]
+        loss[decision] = math.nextafter(min(wastes, default=0.0), -math.inf)
+        if direct and all(state in labels for state in direct):
+            regret[decision] = math.nextafter(max(labels[s][1] - cheapest[s][0] for s in direct), math.inf)
+    return Evidence("merge", {}, loss if direct else {}, regret)
+
+
+def _cheapest(reached: Mapping[int, Reached]) -> dict[Any, Span]:
+    cheapest: dict[Any, Span] = {}
+    for labels in reached.values():
+        for state, (low, high, _) in labels.items():
+            known = cheapest.get(state, (low, high))
+            cheapest[state] = min(low, known[0]), min(high, known[1])
+    return cheapest
 
 
 def _covers(

@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from holderopt_iho._discounting import EPSILON, add, discount, discounted
-from holderopt_iho._methods.merge.comparison import Reached, compare, decisions_of
+from holderopt_iho._methods.merge.comparison import Reached, compare, decisions_of, hindsight
 from holderopt_iho._methods.merge.frontier import Frontier, scattered
 from holderopt_iho._methods.merge.pruner import Pruner
 from holderopt_iho._problem import Span
@@ -15,6 +16,8 @@ from holderopt_iho._stepper import Move, OutOfBudget
 _MOST_MOVES = 1 << 20
 _NARROW = 32
 _POOLED = -1
+_PENALTY, _PENALTY_PATIENCE = 1000, 32
+"""A state whose cost is this many times as blurred as another's was reached by paying a penalty."""
 
 
 def merge(run: Run) -> Findings:
@@ -26,8 +29,7 @@ def merge(run: Run) -> Findings:
         if labels.overflowing:
             raise OutOfBudget(
                 f"There are {labels.width:,} states to hold at once. Use a coarser state, or give dominates "
-                "or a "
-                'tail. If states never meet, use method="tree".'
+                'or a tail. If states never meet, use method="tree".'
             )
         labels.stride()
 
@@ -46,7 +48,7 @@ class Labels:
 
     def __init__(self, run: Run) -> None:
         self.exhausted = self.scattered = False
-        self.width = 1
+        self.width, self._penalised = 1, 0
         self._run = run
         self._base = _Total()
         self._frontier, (moves,) = Frontier(run.stepper, run.period - 1, root=True).advance([], [run.moves])
@@ -87,7 +89,17 @@ class Labels:
         self.exhausted = frontier.period == run.stepper.reach or underflow
         if run.wants_cost:
             return self._cost_evidence(bounds[_POOLED], tails)
-        return compare(self._reached, {d: total[1] for d, total in totals.items()}, tails, frontier, bounds)
+        found = compare(self._reached, {d: total[1] for d, total in totals.items()}, tails, frontier, bounds)
+        return replace(found, blurred=()) if found.blurred and self._may_sharpen() else found
+
+    def _may_sharpen(self) -> bool:
+        """Whether the rounding that hides the answer is a penalty's, which need not outlast its state."""
+        run = self._run
+        blurs = [high - low for reached in self._reached.values() for low, high, _ in reached.values()]
+        if self.exhausted or max(blurs) <= max(_PENALTY * min(blurs), run.tolerance / 2):
+            return False
+        self._penalised += 1
+        return self._penalised < _PENALTY_PATIENCE or run.upper < math.inf or bool(run.problem.last_period)
 
     def _cost_evidence(self, bounds: Span, tails: Mapping[Any, Span]) -> Evidence:
         lower, upper = bounds
@@ -113,6 +125,8 @@ class Labels:
             raise run.stepper.dead_end(decisions_of(next(stuck)[2]), frontier.period)
         shift = min([label[1] for reached in self._reached.values() for label in reached.values()])
         weight, error = discount(run.problem.rate, frontier.period - run.period + 1)
+        if self._penalised:
+            run.absorb(hindsight(self._reached, moves, weight, error))
         for decision, reached in self._reached.items():
             run.stepper.spend(0, frontier.period)  # With many decisions the sums alone can outlast max_time.
             reached = _relax(reached, moves, shift, weight, error)

@@ -94,8 +94,8 @@ class Layer:
         states = list(index)
         margins = _hopeless(states, best, scale, frontier)
         kept = _undominated(states, best, scale, margins, frontier, pruner)
-        slacks = array("d")
-        waste, stray, largest = min(margins.values(), default=math.inf), 0.0, 0.0
+        slacks = []
+        waste, stray, largest = min(margins.values()) if margins else math.inf, 0.0, 0.0
         for _, _, target, _, arrival, size in edges:
             slack = arrival - best[target]
             if (beyond := slack - _LEVEL * (size + scale[target])) > 0:
@@ -104,10 +104,8 @@ class Layer:
             else:
                 slacks.append(0.0)
                 if target not in margins:
-                    stray, largest = (
-                        (slack if slack > stray else stray),
-                        (size if size > largest else largest),
-                    )
+                    stray = slack if slack > stray else stray
+                    largest = size if size > largest else largest
         shift = min(best)
         error = stray + 4 * EPSILON * (largest + abs(shift)) + TINY
         sources, decisions, targets, costs, _, _ = zip(*edges, strict=True)
@@ -119,7 +117,7 @@ class Layer:
             array("i", decisions),
             array("i", targets),
             array("d", costs),
-            slacks,
+            array("d", slacks),
             Stretch(
                 1 / interest, shift / interest, abs(shift) / interest, error / interest, waste / interest
             ),

@@ -65,11 +65,11 @@ class Survivors:
     def search(self, run: Run) -> Findings:
         """The method: extend the window until the root's decision is clear, or else fall back."""
         if self._layers or (not self._futile and self._start(run)):
-            while not self._clear_cut(run) and not self._stalled(run) and self._stride():
+            while not (clear := self._clear_cut(run)) and not self._stalled(run) and self._stride():
                 if self._frontier.period >= self._next_report:
                     self._next_report = self._frontier.period + _REPORT_EVERY
                     yield self._evidence(run, conclusive=False)
-            yield self._evidence(run, conclusive=self._clear_cut(run))
+            yield self._evidence(run, conclusive=clear)
         self._layers.clear()
         try:
             yield from self._fallback(run)
@@ -152,9 +152,8 @@ class Survivors:
         """
         if len(run.candidates) == 1:
             return True
-        covering = [
-            self._covers(mask) for mask in map(self._mask, self._root_edges()) if self._survives(mask)
-        ]
+        masks = filter(None, map(self._mask, self._root_edges()))
+        covering = [self._covers(mask) for mask in masks if self._survives(mask)]
         if not any(covering):
             self._longest_wait = max(self._longest_wait, len(self._layers))
             return False
@@ -183,7 +182,7 @@ class Survivors:
             ends = [
                 end for end, origin in zip(ceilings, self._origins.values(), strict=True) if mask & origin
             ]
-            bounds[decision] = lower, self._total(window, min(ends, default=math.inf), +1)
+            bounds[decision] = lower, self._total(window, min(ends), +1) if ends else math.inf
             if not ends:
                 loss[decision] = (
                     max(window.waste, first.slacks[edge] * first.stretch.weight) / _SAFETY - error
@@ -192,10 +191,8 @@ class Survivors:
             size += abs(first.costs[edge])
             if len(ends) == len(ceilings):
                 regret[decision] = error
-        if any(amount <= 0 for amount in loss.values()):
-            return Evidence(
-                "merge", bounds, loss
-            )  # Rounding hides the margin, which the plain method may find.
+        if loss and min(loss.values()) <= 0:  # Rounding hides the margin, which the plain method may find.
+            return Evidence("merge", bounds, loss)
         blurred = list(regret) if error <= run.rtol * size else ()
         return Evidence("merge", bounds, loss, regret, blurred, conclusive=conclusive)
 

@@ -69,6 +69,7 @@ class _Search:
             for decision in sorted(self.run.candidates, key=lambda d: (d == leader, self.run.bounds[d][1])):
                 if obstacle := (yield from self._exhaust(decision, quota)):
                     obstacles.append(obstacle)
+            yield self._evidence(self.run.candidates)
             if not any(self.frontiers[decision].levels for decision in self.run.candidates):
                 return
             if obstacles and stepper.nodes == began and not width:
@@ -103,9 +104,11 @@ class _Search:
             left = enough - run.stepper.nodes
             if sweep.make_room() and not self.crew.search(self.branching, frontier, target, left):
                 sweep.run(min(left, 1 + run.stepper.nodes // 4, _LONGEST_SPELL))
-            yield self._evidence([decision])
             if sweep.halt:
+                yield self._evidence(run.candidates)
                 raise sweep.halt
+            if frontier.lower < math.inf:  # A dead end waits for the round to end: the others may be so too.
+                yield self._evidence([decision])
             if sweep.obstacle or not frontier.levels:
                 return sweep.obstacle
             gain = before - frontier.incumbent.upper if frontier.incumbent.upper < before else 0.0
