@@ -8,7 +8,7 @@ from holderopt_iho._discounting import EPSILON
 from holderopt_iho._run import Run
 from holderopt_iho._stepper import OutOfBudget
 
-_PATIENCE_NODES, _NODES_FOR_A_PLAN = 300, 30_000
+_PATIENCE_NODES, _LONG_PATIENCE_NODES = 300, 50_000
 _MORE_BUDGET = "Raise max_nodes or max_time, loosen tol, or give the problem a tighter cost_bound or a tail."
 _NO_CEILING = "For an upper bound, give a tail, a last_period, or a finite cost_bound and no dead ends."
 
@@ -25,7 +25,8 @@ class Referee:
     """Says when a run's question is settled.
 
     One decision may be within tolerance while another is neither so nor ruled out. A little more work often
-    turns that into a proof, or shows that an earlier decision ties. It gets twice as much as went before.
+    turns that into a proof, or shows that an earlier decision ties. It gets twice as much as went before,
+    and more if a tie would go to a decision still in doubt, and the bounds on later costs will tell in the end.
     """
 
     def __init__(self, run: Run) -> None:
@@ -43,7 +44,10 @@ class Referee:
         if not (good := _good_enough(run)):
             return False
         self._patience = min(self._patience, 3 * run.stepper.nodes + _PATIENCE_NODES)
-        return run.conclusive or len(good) == len(run.candidates) or run.stepper.nodes >= self._patience
+        grace = _LONG_PATIENCE_NODES if good[0] != run.candidates[0] and run.upper < math.inf else 0
+        return (
+            run.conclusive or len(good) == len(run.candidates) or run.stepper.nodes >= self._patience + grace
+        )
 
 
 def decide(run: Run, halt: Halt | None) -> Decision:
@@ -103,7 +107,7 @@ def _never_bounded(run: Run) -> bool:
     if high < math.inf or problem.tail or run.stepper.reach < math.inf:
         return False
     left = ((1 + problem.growth) / (1 + problem.rate)) ** (horizon - run.period)
-    return left < EPSILON or (low == -math.inf and run.stepper.nodes > _NODES_FOR_A_PLAN)
+    return left < EPSILON or (low == -math.inf and run.stepper.nodes > _LONG_PATIENCE_NODES)
 
 
 def _past_forecast(run: Run) -> bool:

@@ -10,6 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from holderopt_iho import Problem, first_decision, optimal_cost, rolling
+from holderopt_iho._methods.merge.comparison import hindsight
 from tests.iho.machines import assert_true, exact_values
 
 converging = pytest.mark.parametrize("method", ["auto", "merge", "tree"])
@@ -54,6 +55,13 @@ def test_what_is_said_among_penalties_is_true(seed, rate):
     for decision in (first_decision(problem), *rolling(problem)):
         assert_true(decision, values(decision.state, decision.period))
         assert decision.regret <= 1e-9
+
+
+def test_a_state_that_is_dearer_only_within_rounding_is_no_detour():
+    reached = {0: {"a": (1.0, 1.2, None)}, 1: {"b": (1.1, 1.3, None)}, 2: {"c": (1.5, 1.6, None)}}
+    found = hindsight(reached, {state: [(0, "end", 0.0)] for state in "abc"}, 1.0, 0.0)
+    assert max(found.loss[0], found.loss[1]) <= 0 < found.loss[2] <= 1.5 - 1.2
+    assert not found.regret
 
 
 @converging

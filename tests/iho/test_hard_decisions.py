@@ -261,3 +261,16 @@ def test_a_dominated_state_may_be_the_cheaper_one_within_its_rounding():
     problem = two_roads(payments(1e15, -1e15), payments(0, 1), rate=0, last_period=3)
     found = optimal_cost(replace(problem, dominates=lambda a, b, period: period == 2))
     assert found.lower <= 0 <= found.upper
+
+
+@converging
+def test_a_tie_goes_to_the_first_decision_even_if_only_the_discount_shows_it(method):
+    """The first leads to one road, and the second to a choice of two that cost the same and never meet."""
+
+    def step(road, decision, period):
+        if period == 1:
+            return ["left", "fork"][decision], 1.0
+        return (["left", "right"][decision] if road == "fork" else road), 1.0
+
+    decision = first_decision(Problem(2, step, None, rate=0.02, cost_bound=(0, 2)), method=method)
+    assert (decision.status, decision.choice) == ("tied", 0)
