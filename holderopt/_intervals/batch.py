@@ -76,7 +76,7 @@ class Batch:
             children.append(Batch(task, cells.take(np.sort(later)), survey, self._depth, self._effort))
             chosen.sort()
         parents = cells.take(chosen)
-        effort = self._next_effort(parents)
+        effort = self._next_effort(parents, survey)
         return [*children, Batch(task, survey.divide(parents, effort), survey, self._depth + 1, effort)]
 
     def _unsettled(self, levels: Levels, speck: float) -> Mask:
@@ -90,8 +90,10 @@ class Batch:
         )
         return cells.doubt | (~cells.blurred & (open_gap | (above_rim & wide)))
 
-    def _next_effort(self, cells: Cells) -> Effort:
-        """Cheap bounds clear most of the ground, so the dear ones are kept for what is left."""
-        sharp_from = _SHARP_IN_DOUBT_FROM if np.count_nonzero(cells.doubt) else _SHARP_FROM
-        sharp = self._effort is Effort.SHARP or self._depth >= sharp_from or np.count_nonzero(cells.blurred)
+    def _next_effort(self, cells: Cells, survey: Survey) -> Effort:
+        """Cheap bounds clear most of the ground, and of the paths, so the dear ones are kept for what is left."""
+        stubborn = np.count_nonzero(cells.doubt) and not survey.exploring
+        sharp_from = _SHARP_IN_DOUBT_FROM if stubborn else _SHARP_FROM
+        stuck = np.count_nonzero(cells.blurred & ~cells.doubt)
+        sharp = self._effort is Effort.SHARP or self._depth >= sharp_from or stuck
         return Effort.SHARP if sharp else Effort.SLOPES

@@ -53,15 +53,15 @@ class Formula:
         if self._obstacles:
             self.reject(x)
 
-    def explore(self, mesh: Mesh, thorough: bool) -> None:
-        """Trace every path that a point of the mesh may take and, if `thorough`, that a cell may.
+    def explore(self, mesh: Mesh, thorough: bool) -> bool:
+        """Trace every path that a point of the mesh may take and, if `thorough`, a cell. Were any new?
 
         Wide cells seem to reach paths that no x takes: `min` of twenty terms has half a million.
         """
-        for _ in range(_MAX_PASSES):
+        for passes in range(_MAX_PASSES):
             witnesses = self._witnesses(mesh, thorough) if self._untraced else {}
             if not witnesses:
-                return
+                return passes > 0
             if len(self._results) + len(witnesses) > MAX_PATHS:
                 break
             for path, x in witnesses.items():
@@ -71,7 +71,7 @@ class Formula:
             for x in witnesses.values():
                 self.calls.require(1)
                 self.at(x)
-        raise cannot_enclose("so many paths through the function's loops and branches (np.where makes none)")
+        raise cannot_enclose("so many paths through loops, `if`, min and max (np.where and np.max make none)")
 
     def at(self, x: float) -> float:
         """The function's real value."""

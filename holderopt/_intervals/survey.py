@@ -31,6 +31,7 @@ class Survey:
         upper: That bound.
         rounding: The width of the enclosure at that point.
         speck: So near to zero, products underflow. A cell in doubt there is not cut further.
+        exploring: Whether the last division found new paths through the function.
     """
 
     def __init__(self, task: Task, formula: Formula) -> None:
@@ -39,6 +40,7 @@ class Survey:
         self._unpolished: Valley | None = None
         self.rounds: list[Round] = []
         self.x, self.upper, self.rounding = math.nan, math.inf, 0.0
+        self.exploring = False
         self.speck = min(self._span, 1.0) * 2.0**-200
 
     def begin(self, promising: list[float]) -> Cells:
@@ -63,10 +65,11 @@ class Survey:
 
     def divide(self, cells: Cells, effort: Effort) -> Cells:
         count = len(cells.left)
-        parts, cuts = _parts(count, _LATER_CELLS, 4), self._landmarks(cells) if effort is Effort.SHARP else []
+        parts = _parts(count, _LATER_CELLS, 4)
+        cuts = self._landmarks(cells) if effort is Effort.SHARP or len(self.rounds) > 2 else []
         self._calls.require(count * parts + len(cuts) + polish.MAX_COST + 1)
         mesh = Mesh(cells.left, cells.right, parts, [*cuts, *self._polish(), *self._formula.unchecked])
-        self._formula.explore(mesh, thorough=effort is Effort.SHARP)
+        self.exploring = self._formula.explore(mesh, thorough=effort is Effort.SHARP)
         return self._look(mesh, effort, cells)
 
     def _landmarks(self, cells: Cells) -> list[float]:

@@ -87,7 +87,9 @@ class Sweep:
             outside = (values[0].lo < operation.domain[0]) | (values[0].hi > operation.domain[1])
             if np.count_nonzero(outside):
                 rough.append(outside)
-                doubts.append(outside & ~self._forgiven(values[0]) if self._sharp else outside)
+                doubts.append(
+                    outside & ~self._forgiven(values[0], *operation.domain) if self._sharp else outside
+                )
                 values = [values[0].clipped(*operation.domain)]
         if doubts and np.count_nonzero(doubt := functools.reduce(operator.or_, doubts)):
             self.doubts[node] = doubt
@@ -112,16 +114,17 @@ class Sweep:
         matters = zip(operands, (np.True_, condition.hi > 0, condition.lo < 1), strict=True)
         return [self.doubts[operand] & there for operand, there in matters if operand in self.doubts]
 
-    def _forgiven(self, operand: Interval) -> Mask:
+    def _forgiven(self, operand: Interval, least: float, most: float) -> Mask:
         """The cells in which an operand varies by little more than its own rounding, or that cannot be cut.
 
-        If it strays from a closed domain there, it is taken to lie on the edge. Points are never forgiven.
+        If it straddles the edge of a closed domain there, it is taken to lie on it. Points are never forgiven.
         """
         mesh = self._mesh
         width = _filled(operand.hi - operand.lo, mesh)
         rounding = np.minimum(width[mesh.at_lefts], width[mesh.at_rights])
         flat = (width[mesh.at_cells] <= _ROUNDINGS_FORGIVEN * rounding) & (rounding < np.inf)
-        return np.append(np.zeros(len(mesh.points), bool), flat | mesh.slivers | mesh.within(self._speck))
+        narrow = np.append(np.zeros(len(mesh.points), bool), flat | mesh.slivers | mesh.within(self._speck))
+        return narrow & (operand.hi >= least) & (operand.lo <= most)
 
     def _tightened(self, value: Interval, slope: Interval) -> Interval:
         """Across a cell a function departs from its value at either end by at most its slope times the width.

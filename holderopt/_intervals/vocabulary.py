@@ -69,14 +69,28 @@ def power(base: Term, exponent: Term) -> Term:
 
 
 def _variable_power(base: Term, exponent: Term) -> Term:
-    step, _ = exponent.run.tape.steps.get(exponent.node, (None, ()))
-    if base.constant is not None and base.constant < 0 and step and step.jumps:  # As in (-1) ** floor(x).
+    if base.constant is not None and base.constant < 0 and _is_whole(exponent):  # As in (-1) ** floor(x).
         sign = exponent.apply(operations.ALTERNATING)
         return sign if base.constant == -1 else sign * (-base.constant) ** exponent
     general = np.exp(exponent * np.log(base))
     if base.constant is not None and base.constant > 0:
         return general
     return where(base == 0, where(exponent < 0, math.nan, exponent == 0), general)
+
+
+def _is_whole(u: Term) -> bool:
+    operation, _ = u.run.tape.steps.get(u.node, (None, ()))
+    return operation is not None and operation.jumps
+
+
+def _remainder(u: Term, v: Term) -> Term:
+    """The clip changes no value. It keeps an enclosure in range where rounding leaves the floor undecided."""
+    rest, modulus = u - v * np.floor(u / v), v.constant
+    if modulus is None or not modulus > 0:
+        return rest
+    return _clip(
+        rest, 0, modulus - 1 if modulus.is_integer() and modulus < 2**53 and _is_whole(u) else modulus
+    )
 
 
 def _arctan2(y: Term, x: Term) -> Term:
@@ -139,7 +153,7 @@ UFUNCS: dict[str, Callable[..., Term]] = {
     "reciprocal": lambda u: 1 / u,
     "square": _step(SQUARE),
     "floor_divide": lambda u, v: np.floor(u / v),
-    "remainder": lambda u, v: u - v * np.floor(u / v),
+    "remainder": _remainder,
     "fmod": lambda u, v: u - v * np.trunc(u / v),
     **dict.fromkeys(("power", "float_power"), power),
     **dict.fromkeys(("positive", "conjugate"), lambda u: u),
@@ -208,6 +222,11 @@ def _interp(x: Term, xp: Any, fp: Any, left: Any = None, right: Any = None, peri
     return value if right is None else np.where(x > knots[-1], right, value)
 
 
+def _round(a: Term, decimals: int = 0) -> Term:
+    scale = 10.0 ** abs(decimals)
+    return np.rint(a * scale) / scale if decimals >= 0 else np.rint(a / scale) * scale
+
+
 def _isclose(a: Term, b: Term, rtol: Any = 1e-5, atol: Any = 1e-8, equal_nan: bool = False) -> Term:
     return (abs(np.subtract(a, b)) <= atol + rtol * np.abs(b)) & np.isfinite(b)
 
@@ -229,8 +248,6 @@ FUNCTIONS: dict[Callable[..., Any], Callable[..., Term]] = {
     np.interp: _interp,
     np.isclose: _isclose,
     np.sinc: lambda x: _each(operations.SINC, math.pi * x),
-    **dict.fromkeys(
-        (np.round, np.around), lambda a, decimals=0: np.rint(a * 10.0**decimals) / 10.0**decimals
-    ),
+    **dict.fromkeys((np.round, np.around), _round),
 }
 """The functions whose own code would ask for floats. Each takes tracers, arrays of them, or numbers."""

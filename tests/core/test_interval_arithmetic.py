@@ -73,6 +73,8 @@ HARD = {
     "stair at the left end": (lambda x: np.floor(2 * x), (1, 3), 2, [1]),
     "stair at the right end": (lambda x: -np.floor(2 * x), (0, 3), -6, [3]),
     "sawtooth": (lambda x: x % 1, (0.5, 3.2), 0, [1, 2, 3]),
+    "square wave": (lambda x: x // 0.3 % 2, (0, 2), 0, []),
+    "square wave, upside down": (lambda x: -(np.floor(3 * x) % 2), (0, 2), -1, []),
     "falling with a step up": (lambda x: -x + 5 * (x > 0.37), (0, 1), -0.37, [0.37]),
     "rising with a step down": (lambda x: np.where(x < 0.37, x, x - 1), (0, 1), 0.37 - 1, [0.37]),
     "never attained": (lambda x: (x < 1) * (2 + 1e6 * (1 - x)) + (x >= 1) * (x + 2), (0, 3), 2, []),
@@ -104,6 +106,11 @@ def test_a_limit_that_is_approached_slowly(fun):
     result = prove(fun, (0, 0.5))
     assert -0.1 < result.lower <= 0
     assert result.status == "precision"
+
+
+def test_a_cusp_at_one_of_the_formulas_numbers_is_met_exactly():
+    result = prove(lambda x: np.sqrt(abs(x - 0.3)), (0, 1))
+    assert (result.x, result.fun) == (0.3, 0)
 
 
 def test_a_long_table():
@@ -147,6 +154,11 @@ UNDEFINED = {
     "narrow arcsin": (lambda x: x + np.arcsin(1 + 1e-12 - (3 * x - 1) ** 2), (0, 0.6), 1 / 3),
     "narrow NaN off the mesh": (lambda x: x + 0.01 * np.sqrt((3 * x - 1) ** 2 - 1e-24), (-9, 2), 1 / 3),
     "narrow NaN branch": (lambda x: np.where(abs(3 * x - 1) < 1e-12, np.sqrt(x - 5), x), (-9, 2), 1 / 3),
+    "level NaN branch": (
+        lambda x: np.where(abs(3 * x - 1) < 1e-12, np.sqrt(np.floor(x) - 5), x),
+        (-9, 2),
+        1 / 3,
+    ),
     "NaN by rounding": (lambda x: np.sqrt(0.01 - x**2), (-0.1, 0.1), -0.1),
     "overflow": (lambda x: np.sin(np.exp(x)), (0, 1000), 1000),
     "guarded log": (lambda x: np.where(x > 0, np.log(x), 0), (-1, 1), 0),

@@ -95,6 +95,7 @@ FOLLOWED = {
     ),
     "conditions as integers": lambda x: np.sum((x > K).astype(int)) - x / 2 + np.any(K * x),
     "alternating": lambda x: x * (-1) ** np.floor(3.1 * x) + (-0.5) ** (x // 0.5),
+    "rounding to tens": lambda x: x - 5 * (round(x * 50, -1) == 70),
     "divmod": lambda x: divmod(7, x + 2.1)[1],
     "isclose": lambda x: x - 5 * np.isclose(x, 0.77),
     "sinc": lambda x: -np.sinc(3 * x - 1) - np.sinc(K * (x - 0.3)).sum(),
