@@ -127,5 +127,5 @@ class Goal:
 
     def unmet(self, floor: Floats, left_height: Floats, right_height: Floats) -> NDArray[np.bool_]:
         """Which gaps still need a sample."""
-        outside = np.minimum(left_height, right_height) > self.rim
+        outside = (left_height > self.rim) & (right_height > self.rim)
         return (floor < self.level) | (outside & (floor < self.upper))

@@ -12,7 +12,7 @@ from holderopt._task import VALLEY_RIM
 
 Indices = NDArray[np.intp]
 
-BLOCK = 8192
+BLOCK = 16_384
 """Long arrays are worked in blocks of this many, which stay in the processor's cache."""
 
 _MOST_PASSES = 64

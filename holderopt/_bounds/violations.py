@@ -16,9 +16,9 @@ _PAIRS_OF_HALVES = np.array([[[0, 0, 1, 1]], [[0, 1, 0, 1]]])
 
 def find_violation(cones: Cones, xs: Floats, values: Floats) -> Pair | None:
     """Two of the sorted samples, in one piece, that differ by more than the constant and the doubt allow."""
-    hunt = (
-        _among_neighbours if cones.neighbours_suffice else _among_slopes if cones.alpha == 1 else _among_all
-    )
+    hunt = _among_neighbours if cones.neighbours_suffice else _among_slopes
+    if cones.alpha < 1:
+        hunt = _within_reach
     for part in cones.task.stretches(xs):
         if part.stop - part.start > 1 and (pair := hunt(cones, xs[part], values[part])):
             return part.start + min(pair), part.start + max(pair)
@@ -80,6 +80,23 @@ def _among_slopes(cones: Cones, xs: Floats, values: Floats) -> Pair | None:
     return _steepest(cones, xs, values, from_left, slice(None)) or _steepest(
         cones, xs, values, from_right, slice(None)
     )
+
+
+def _within_reach(cones: Cones, xs: Floats, values: Floats) -> Pair | None:
+    """In a bad pair, the cone of one sample passes over the other before it falls to the least value.
+
+    The methods space their samples so that few cones reach that far, and the rest need no more thought.
+    """
+    reach = cones.reach(values - values.min()) * (1 + 2**-30)
+    left, right = xs - reach, np.add(xs, reach, out=reach)
+    involved = np.zeros(len(xs), dtype=bool)
+    involved[:-1] |= right[:-1] >= xs[1:]
+    involved[1:] |= left[1:] <= xs[:-1]
+    involved[1:] |= np.maximum.accumulate(right, out=right)[:-1] >= xs[1:]
+    involved[:-1] |= np.minimum.accumulate(left[::-1], out=left[::-1])[-2::-1] <= xs[:-1]
+    some = np.flatnonzero(involved)
+    pair = _among_all(cones, xs[some], values[some]) if len(some) else None
+    return pair and (some[pair[0]], some[pair[1]])
 
 
 def _among_all(cones: Cones, xs: Floats, values: Floats) -> Pair | None:

@@ -74,10 +74,13 @@ class Gaps:
     @classmethod
     def batches(cls, rows: Floats, goal: Goal) -> list[Self]:
         """The gaps that are still open, in cells small enough to stay in the cache."""
-        unmet = np.flatnonzero(goal.unmet(rows[4], rows[2], rows[3]))
-        count = len(unmet)
-        size = math.ceil(count / math.ceil(count / BLOCK)) if count else 1
-        return [cls(rows.take(unmet[at : at + size], axis=1), goal.upper) for at in range(0, count, size)]
+        unmet = goal.unmet(rows[4], rows[2], rows[3])
+        if not (count := np.count_nonzero(unmet)):
+            return []
+        if count < len(unmet):
+            rows = rows.compress(unmet, axis=1)
+        size = math.ceil(count / math.ceil(count / BLOCK))
+        return [cls(rows[:, at : at + size], goal.upper) for at in range(0, count, size)]
 
 
 def subdivide(task: Task, xs: Floats, values: Floats, cut: Cut) -> Plan:
