@@ -7,7 +7,7 @@ import numpy as np
 from scipy.optimize import minimize_scalar
 
 import holderopt
-from benchmarks.measure import best_time, print_table
+from benchmarks.measure import in_turns, print_table
 from benchmarks.peers import PEERS, direct
 from tests.univariate import NAMES, SETS
 
@@ -31,15 +31,10 @@ def prove(case):
     return result.fun if result.certified and result.success else np.inf
 
 
-def against_direct():
-    """The two take turns, so that whatever else the machine is doing slows both alike."""
-    for name in SMOOTH:
-        turns = [
-            [best_time(lambda: [solve(case) for case in SETS[name]], 1)[0] for solve in (prove, direct)]  # noqa: B023
-            for _ in range(30 if name == "ripple" else 5)
-        ]
-        ours, theirs = 1e3 * np.median(turns, axis=0) / len(SETS[name])
-        yield name, float(ours), float(theirs), float(ours / theirs)
+def against_direct(name):
+    cases = SETS[name]
+    ours, theirs = in_turns(lambda: list(map(prove, cases)), lambda: list(map(direct, cases)), repeat=15)
+    return name, 1e3 * ours / len(cases), 1e3 * theirs / len(cases), ours / theirs
 
 
 def score(solve, cases):
@@ -64,7 +59,9 @@ def against_all():
 
 
 def main():
-    print_table(["Set", "Proof, ms a function", "`direct`, ms a function", "Ratio"], against_direct())
+    print_table(
+        ["Set", "Proof, ms a function", "`direct`, ms a function", "Ratio"], map(against_direct, SMOOTH)
+    )
     header = [
         "Solver",
         "Misses, smooth sets",

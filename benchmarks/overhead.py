@@ -3,12 +3,13 @@
 import subprocess
 import sys
 import tracemalloc
+from functools import partial
 
 import numpy as np
 from scipy.optimize import direct
 
 import holderopt
-from benchmarks.measure import best_time, print_table
+from benchmarks.measure import best_time, in_turns, print_table
 from tests.univariate import CASES, SETS
 
 CASE = CASES["hjl02"]
@@ -37,21 +38,21 @@ def beside_direct(method, level):
 
 
 def vectorised(case, **options):
-    seconds, result = best_time(lambda: solve(case, vectorized=True, **options))
-    points = np.linspace(*case.bounds, result.nfev)
-    bare, _ = best_time(lambda: case.fun(points))
     tracemalloc.start()
-    solve(case, vectorized=True, **options)
+    count = solve(case, vectorized=True, **options).nfev
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    return case.name, case.alpha, f"{result.nfev:,}", seconds / bare, peak / result.nfev
+    points = np.linspace(*case.bounds, count)
+    seconds, bare = in_turns(
+        lambda: solve(case, vectorized=True, **options), lambda: case.fun(points), repeat=11
+    )
+    return case.name, case.alpha, f"{count:,}", seconds / bare, peak / count
 
 
 def scaling(method):
-    (short, few), (long, many) = (
-        best_time(lambda t=t: solve(CASE, method=method, tol=t)) for t in (1e-8, 1e-10)
-    )
-    return method, many.nfev / few.nfev, long / short
+    few, many = (partial(solve, CASE, method=method, tol=tol) for tol in (1e-8, 1e-10))
+    short, long = in_turns(few, many, repeat=5)
+    return method, many().nfev / few().nfev, long / short
 
 
 def import_time(module):
@@ -70,6 +71,7 @@ def main():
         [
             vectorised(CASE, tol=1e-12),
             vectorised(CASES["hjl03"], tol=1e-10),
+            vectorised(CASES["hjl10"], tol=1e-11),
             vectorised(CASES["sines"], alpha=0.5, tol=2e-3),
         ],
     )

@@ -6,7 +6,7 @@ import tracemalloc
 from collections.abc import Iterator
 from functools import partial
 
-from benchmarks.measure import best_time, print_table
+from benchmarks.measure import in_turns, print_table
 from holderopt_iho import Problem, models, rolling
 
 COUNTS = (1_000, 10_000)
@@ -50,7 +50,7 @@ def peak_kilobytes(problem: Problem, count: int) -> int:
 
 def measure() -> Iterator[list[object]]:
     for name, problem in PROBLEMS.items():
-        few, many = (best_time(partial(roll, problem, count), repeat=2)[0] for count in COUNTS)
+        few, many = in_turns(*(partial(roll, problem, count) for count in COUNTS), repeat=3)
         yield [name, few, many, many / few, *(peak_kilobytes(problem, count) for count in COUNTS)]
 
 

@@ -2,14 +2,15 @@
 
 from functools import partial
 
-from benchmarks.measure import best_time, print_table
+from benchmarks.measure import in_turns, print_table
 from holderopt_iho import first_decision, models
 
 
 def row(seed: int, beta: float) -> list[object]:
     problem = models.random_tree(seed, beta=beta)
-    alone, serial = best_time(partial(first_decision, problem), repeat=1)
-    together, parallel = best_time(partial(first_decision, problem, workers=2), repeat=1)
+    on_one, on_two = (partial(first_decision, problem, workers=count) for count in (1, 2))
+    serial, parallel = on_one(), on_two()
+    alone, together = in_turns(on_one, on_two, repeat=5)
     assert (serial.status, serial.choice) == ("proved", parallel.choice) == (parallel.status, serial.choice)
     return [f"β = {beta}, seed {seed}", float(serial.nodes), alone, together, alone / together]
 

@@ -14,7 +14,7 @@ CASE = CASES["hjl02"]
 
 
 def sleeps(x):
-    time.sleep(0.02 + 0.04 * (1000 * x % 1))
+    time.sleep(0.05 + 0.1 * (1000 * x % 1))
     return math.sin(x) + math.sin(10 * x / 3)
 
 
