@@ -20,6 +20,8 @@ class TracedArray(np.ndarray[Any, Any]):
     def __array_function__(self, function: Any, types: Any, operands: Any, options: Any) -> Any:
         if function in FUNCTIONS or (function is np.where and len(operands) == 3):
             return call_function(function, operands, options)
+        if function is np.diff and len(operands) == 1 and not options and _is_mask(self):
+            return self[..., 1:] != self[..., :-1]
         return _wrapped(super().__array_function__(function, (TracedArray,), operands, options))
 
     def astype(self, dtype: Any, *others: Any, **options: Any) -> Any:

@@ -18,7 +18,6 @@ from holderopt._task import VALLEY_RIM, Task
 
 _LARGEST_BATCH = 512
 _SHARP_IN_DOUBT_FROM, _SHARP_FROM = 3, 6
-_FINEST_REGION = 2.0**-40
 
 
 class Levels(NamedTuple):
@@ -85,9 +84,7 @@ class Batch:
         open_gap, above_rim = self.floor < levels.closed, cells.high > levels.rim
         if self._effort is not Effort.SHARP:
             return open_gap | above_rim
-        wide = cells.right - cells.left > np.maximum(
-            _FINEST_REGION * np.maximum(-cells.left, cells.right), speck
-        )
+        wide = cells.right - cells.left > speck
         return cells.doubt | (~cells.blurred & (open_gap | (above_rim & wide)))
 
     def _next_effort(self, cells: Cells, survey: Survey) -> Effort:

@@ -14,6 +14,9 @@ RELATIVE_ERROR = 8 * sys.float_info.epsilon
 ABSOLUTE_ERROR = sys.float_info.min
 """A library function is assumed to be within `RELATIVE_ERROR * |value| + ABSOLUTE_ERROR` of the truth."""
 
+ERFC_ERROR = 1e-12
+"""SciPy's `erfc` goes by way of `exp(-u * u)`, so its relative error grows with u. It is allowed this much."""
+
 _WIDENING = np.array(RELATIVE_ERROR + 2 * sys.float_info.epsilon)  # The widening is itself rounded.
 _OVERFLOWED = sys.float_info.max / 2
 _UNDER_HALF_A_TURN = 3.0
@@ -113,6 +116,24 @@ def sinc_derivative(value: Interval, u: Interval) -> Interval:
     """Likewise, this is the mean of `-s * sin(s * u)`."""
     series = u**3 * _SHARE / Interval.of(30.0) - u / Interval.of(3.0)
     return ((cos(u) - value) / u).meet(series)
+
+
+def plain_erf(u: Ends) -> Ends:
+    from scipy.special import erf
+
+    return erf(u)
+
+
+def plain_erfc(u: Ends) -> Ends:
+    from scipy.special import erfc
+
+    return erfc(u)
+
+
+def erfc(u: Interval) -> Interval:
+    """`1 - erf` is the sharper in the middle, and loses the tail."""
+    tail = widened(plain_erfc(u.hi) * (1 - ERFC_ERROR), plain_erfc(u.lo) * (1 + ERFC_ERROR))
+    return (ONE - Monotone(plain_erf)(u)).meet(tail).clipped(0.0, 2.0)
 
 
 def cosh(u: Interval) -> Interval:

@@ -136,12 +136,6 @@ def _circle(u: Interval) -> Interval:
     return elementary.sqrt((ONE - u**2).clipped(*_POSITIVE))
 
 
-def _erf(u: Ends) -> Ends:
-    from scipy.special import erf
-
-    return erf(u)
-
-
 _ERF_SCALE = TWO / elementary.sqrt(elementary.widened(np.float64(math.pi), np.float64(math.pi)))
 
 UNARY: dict[str, Operation] = {
@@ -173,7 +167,8 @@ UNARY: dict[str, Operation] = {
         np.arccosh, lambda f, u: ONE / Monotone(np.sinh)(f), (1.0, math.inf), anchors=((1, 0),)
     ),
     "arctanh": _monotone(np.arctanh, lambda f, u: ONE / (ONE - u**2), _UNIT, lambda u: abs(u).hi >= 1),
-    "erf": _monotone(_erf, lambda f, u: _ERF_SCALE * _EXP.value(-(u**2)), image=_UNIT),
+    "erf": _monotone(elementary.plain_erf, lambda f, u: _ERF_SCALE * _EXP.value(-(u**2)), image=_UNIT),
+    "erfc": _smooth(elementary.plain_erfc, elementary.erfc, lambda f, u: -_ERF_SCALE * _EXP.value(-(u**2))),
     **{ufunc.__name__: _staircase(ufunc) for ufunc in (np.floor, np.ceil, np.trunc, np.rint, np.sign)},
 }
 """The operations of one operand, by the name of their ufunc."""

@@ -1,5 +1,7 @@
 """The last word on a cell too narrow to cut: is it a pole, or a seam between two branches?"""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from holderopt._errors import not_finite
@@ -7,16 +9,36 @@ from holderopt._intervals.calls import cannot_enclose
 from holderopt._intervals.cells import Cells
 from holderopt._intervals.formula import Formula
 from holderopt._intervals.interval import Interval
+from holderopt._intervals.mesh import Mesh
 from holderopt._intervals.rounding import Mask
+from holderopt._intervals.sweep import enclose, spread
 from holderopt._result import Floats
 from holderopt._task import Task
 
 _OCTAVES = 10
-_DISTANCES = np.array([2.0, 4.0, 2.0 ** (_OCTAVES + 1), 2.0 ** (_OCTAVES + 2)])[:, None] - 1
+_DISTANCES = 2.0 ** np.array([1, 2, 3, 4, 5, 6, _OCTAVES + 1, _OCTAVES + 2])[:, None] - 1
 """In widths of the seam, from one end. From the other end they are powers of two."""
 
-_NEGLIGIBLE = 1e-9
+_LEAST_DECAY, _STRAIGHT = 2**0.1, 1.9
+"""From octave to octave, the change in a power p of the distance grows by 2**p."""
+
 _SAFETY = 4
+
+
+class _Approach(NamedTuple):
+    """How the formula nears each of some narrow cells from one side.
+
+    Attributes:
+        drift: How far it may yet move between the cell's end and the switch.
+        steep: Whether it goes like a power under 1, so that `drift` is a long extrapolation.
+        grows: Whether it looks like a pole.
+        murky: Whether its rounding grows, as in a 0/0, so that rounding alone may have put the cell in doubt.
+    """
+
+    drift: Floats
+    steep: Mask
+    grows: Mask
+    murky: Mask
 
 
 def bridge(task: Task, formula: Formula, cells: Cells, narrow: Mask, switching: Mask, ends: Interval) -> None:
@@ -24,40 +46,53 @@ def bridge(task: Task, formula: Formula, cells: Cells, narrow: Mask, switching: 
 
     An enclosure over a seam mixes both branches, and takes in the very place that a guard such as `x > 0`
     keeps out. So the seam is bounded by the values at its `ends`, widened by the drift that is still to come.
-    That drift must die away toward the seam, as it does for `x * log(x)` and does not for `log(x)`.
+    That drift must die away toward the seam, as it does for `x * log(x)` and does not for `log(x)`. A steep
+    drift is relied on only where the enclosure gives no bound.
     """
-    poles = narrow & cells.doubt & ~switching
-    seams = np.flatnonzero(narrow & switching)
-    if len(seams):
-        left, right = cells.left[seams], cells.right[seams]
-        drift_left, grows_left = _drift(task, formula, left, left - right)
-        drift_right, grows_right = _drift(task, formula, right, right - left)
-        unbounded = Interval(cells.low[seams], cells.high[seams]).unbounded()
-        poles[seams] = unbounded & (grows_left | grows_right)
-        if np.count_nonzero(blind := unbounded & ends.unbounded()[seams]) and not np.count_nonzero(poles):
-            x = left.item(blind.argmax())
-            raise cannot_enclose(f"a guard that rounding leaves undecided, near x = {x!r}")
-        margin = _SAFETY * np.maximum(drift_left, drift_right)
-        cells.low[seams] = np.maximum(cells.low[seams], ends.lo[seams] - margin)
-        cells.high[seams] = np.minimum(cells.high[seams], ends.hi[seams] + margin)
-        cells.doubt[seams] = False
+    if not len(at := np.flatnonzero(narrow & (switching | cells.doubt))):
+        return
+    left, right, seam, ends = cells.left[at], cells.right[at], switching[at], ends[at]
+    sides = _approach(task, formula, left, left - right), _approach(task, formula, right, right - left)
+    drift, steep, grows, murky = np.maximum(*np.array(sides))
+    unbounded = Interval(cells.low[at], cells.high[at]).unbounded()
+    poles = np.where(seam, unbounded & (grows > 0), (grows > 0) | (murky == 0))
     if np.count_nonzero(poles):
         first = poles.argmax()
-        raise not_finite(
-            min(float(cells.left[first]), float(cells.right[first]), key=abs), "unbounded or undefined"
-        )
+        raise not_finite(min(left.item(first), right.item(first), key=abs), "unbounded or undefined")
+    if np.count_nonzero(blind := ~seam | (unbounded & ends.unbounded())):
+        what = "a guard" if seam[blind.argmax()] else "a step"
+        raise cannot_enclose(f"{what} that rounding leaves undecided, near x = {left.item(blind.argmax())!r}")
+    margin = np.where(~unbounded & (steep > 0), np.inf, _SAFETY * drift)
+    cells.low[at] = np.maximum(cells.low[at], ends.lo - margin)
+    cells.high[at] = np.minimum(cells.high[at], ends.hi + margin)
+    cells.doubt[at] = False
 
 
-def _drift(task: Task, formula: Formula, end: Floats, step: Floats) -> tuple[Floats, Mask]:
-    """How far the formula may yet move between an end and the switch, and whether it looks like a pole.
+def _approach(task: Task, formula: Formula, end: Floats, step: Floats) -> _Approach:
+    """Measure the formula's change over octaves of distance, near the end and far beyond it.
 
-    Its change over an octave of distance is measured near the end and far beyond it. If that shrinks by some
-    factor from each octave to the next, as for any power of the distance, the rest is a geometric series.
+    If that shrinks by some factor from each octave to the next, as for any power of the distance, the rest is
+    a geometric series. A straight term could hide a weak pole, so the bends, in which it cancels, are tried too.
+    Changes that rounding could explain tell nothing.
     """
     places = end + step * _DISTANCES
-    values = formula.plain(places)
-    near, far = np.abs(values[1] - values[0]), np.abs(values[3] - values[2])
-    near = np.where(np.isfinite(near) & task.allows(places[1]), near, 0.0)
-    telling = near > _NEGLIGIBLE * np.abs(values[0])
-    factor = np.clip((far / near) ** (1 / _OCTAVES), 1, 2)
-    return np.where(telling & ~np.isnan(factor), near / (factor - 1), near), telling & (near > far / 2)
+    values, rounding, allowed = formula.plain(places), _rounding(formula, places), task.allows(places)
+    changes = np.diff(values, axis=0)
+    near, far = abs(changes[0]), abs(changes[-1])
+    near = np.where(np.isfinite(near) & allowed[1], near, 0.0)
+    bend, next_bend = abs(2 * changes[2:4] - changes[3:5])
+    bends = allowed[5] & (bend > 6 * rounding[2:6].max(axis=0))
+    by_change = np.where(near > rounding[0] + rounding[1], (far / near) ** (1 / _OCTAVES), 2.0)
+    factor = np.clip(np.fmin(np.fmin(by_change, np.where(bends, next_bend / bend, 2.0)), 2), 1, 2)
+    drift = np.maximum(near, np.where(bends & (next_bend < _STRAIGHT * bend), bend, 0.0)) / (factor - 1)
+    middle = abs(changes[4])  # Beside a pole, rounding may swamp the nearest changes.
+    soars = allowed[5] & (middle > rounding[4] + rounding[5]) & (middle > far / 1.5)
+    murky = allowed[4] & np.isfinite(values[4]) & ~(rounding[4] < 16 * rounding[-1])
+    return _Approach(drift, bends & (factor < _STRAIGHT), (factor < _LEAST_DECAY) | soars, murky)
+
+
+def _rounding(formula: Formula, places: Floats) -> Floats:
+    """The width of the formula's enclosure at each of these points."""
+    mesh = Mesh(places.min(keepdims=True)[0], places.max(keepdims=True)[0], 1, places.ravel().tolist())
+    enclosure = spread(enclose(formula.program, mesh)[0], mesh)
+    return (enclosure.hi - enclosure.lo)[mesh.points.searchsorted(places)]

@@ -28,6 +28,8 @@ from holderopt._intervals.operations import (
 
 Term: TypeAlias = Any
 
+_KEEP_WHOLE = (ADD, SUBTRACT, MULTIPLY, SQUARE, MAXIMUM, WHERE, operations.NEGATIVE, operations.ABSOLUTE)
+
 
 def truth(u: Term) -> Term:
     return u if u.is_condition else u != 0
@@ -43,6 +45,13 @@ def add(u: Term, v: Term) -> Term:
     if u.is_condition and v.is_condition:
         u.run.refuse("the sum of two conditions, which Python counts but NumPy takes for `or`")
     return u.apply(ADD, v)
+
+
+def subtract(u: Term, v: Term) -> Term:
+    if u.is_condition and v.is_condition:
+        # Python subtracts them, but `np.diff` asks if they differ. On paths of their own, real calls will tell.
+        bool(u), bool(v)
+    return u.apply(SUBTRACT, v)
 
 
 def multiply(u: Term, v: Term) -> Term:
@@ -79,8 +88,34 @@ def _variable_power(base: Term, exponent: Term) -> Term:
 
 
 def _is_whole(u: Term) -> bool:
-    operation, _ = u.run.tape.steps.get(u.node, (None, ()))
-    return operation is not None and operation.jumps
+    """Whether the term is a whole number for every x."""
+    tape, pending, seen = u.run.tape, [u.node], set()
+    while pending:
+        if (node := pending.pop()) in seen:
+            continue
+        seen.add(node)
+        operation, operands = tape.steps.get(node, (None, ()))
+        if operation in _KEEP_WHOLE:
+            pending += operands[1:] if operation is WHERE else operands
+        elif not (operation.jumps if operation else tape.constants.get(node, 0.5).is_integer()):
+            return False
+    return True
+
+
+def _reciprocal(u: Term) -> Term:
+    if _is_whole(u):
+        u.run.refuse("np.reciprocal of what may be an integer, which it truncates (1 / n does not)")
+    return 1 / u
+
+
+def _keeping_conditions(spelling: Callable[..., Term]) -> Callable[..., Term]:
+    """For the ufuncs that make a bool of bools."""
+
+    def kept(*terms: Term) -> Term:
+        result = spelling(*terms)
+        return result.as_condition() if all(term.is_condition for term in terms) else result
+
+    return kept
 
 
 def _remainder(u: Term, v: Term) -> Term:
@@ -140,17 +175,13 @@ def _test(comparison: operations.Operation, u: Term, v: Term) -> Term:
     return u.apply(comparison, v).as_condition()
 
 
-def _erf(u: Term) -> Term:
-    return u.apply(operations.UNARY["erf"])
-
-
 UFUNCS: dict[str, Callable[..., Term]] = {
     **{name: _step(operation) for name, operation in operations.UNARY.items()},
     "add": add,
-    "subtract": _step(SUBTRACT),
+    "subtract": subtract,
     "multiply": multiply,
     "divide": _step(DIVIDE),
-    "reciprocal": lambda u: 1 / u,
+    "reciprocal": _reciprocal,
     "square": _step(SQUARE),
     "floor_divide": lambda u, v: np.floor(u / v),
     "remainder": _remainder,
@@ -167,8 +198,7 @@ UFUNCS: dict[str, Callable[..., Term]] = {
     "arctan2": _arctan2,
     "logaddexp": lambda u, v: np.maximum(u, v) + np.log1p(np.exp(-abs(u - v))),
     "expit": lambda u: 1 / (1 + np.exp(-u)),
-    "erfc": lambda u: 1 - _erf(u),
-    "ndtr": lambda u: (1 + _erf(u / np.sqrt(u.run.lift(2.0)))) / 2,
+    "ndtr": lambda u: (-u / np.sqrt(u.run.lift(2.0))).apply(operations.UNARY["erfc"]) / 2,
     "xlogy": lambda u, v: where(u == 0, 0, u * np.log(v)),
     "less": lambda u, v: _test(LESS, u, v),
     "greater": lambda u, v: v < u,
@@ -189,6 +219,11 @@ UFUNCS: dict[str, Callable[..., Term]] = {
     "invert": _bitwise(_invert),
 }
 """Each takes tracers only: numbers among the operands have been made constant ones."""
+
+UFUNCS |= {
+    name: _keeping_conditions(UFUNCS[name])
+    for name in ("absolute", "maximum", "minimum", "fmax", "fmin", "floor", "ceil", "trunc")
+}
 
 
 def _polyval(p: Any, x: Term) -> Term:

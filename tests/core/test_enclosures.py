@@ -160,6 +160,18 @@ def test_the_library_is_well_within_the_stated_error(name):
                 assert max(abs(in_array - truth), abs(float(function(x)) - truth)) <= allowed, x
 
 
+def test_erfc_is_well_within_its_own_error_and_keeps_its_tail():
+    xs = np.random.default_rng(3).uniform(-6, 28, 400)
+    enclosure = elementary.erfc(Interval(xs, xs))
+    with mpmath.workprec(120):
+        for x, lo, hi in zip(xs.tolist(), enclosure.lo.tolist(), enclosure.hi.tolist(), strict=True):
+            truth = mpmath.erfc(x)
+            assert (
+                abs(float(erfc(x)) - truth) <= elementary.ERFC_ERROR / 2 * truth + elementary.ABSOLUTE_ERROR
+            )
+            assert lo <= truth <= hi <= lo * (1 + 1e-11) + 1e-306
+
+
 SPANS = [(-7.0, 9.0), (-1.0, 1.0), (0.0, 0.7), (1.0, 2.5), (-0.9, -0.8), (0.3, 0.3 + 1e-9), (3.0, 3.001)]
 
 
@@ -174,6 +186,7 @@ def test_each_function_and_its_slope(name):
 SMOOTH = {
     name: (operations.UNARY[name], exact) for name, (_, exact) in LIBRARY.items() if name in operations.UNARY
 }
+SMOOTH |= {"erfc": (operations.UNARY["erfc"], mpmath.erfc)}
 SMOOTH |= {f"x**{n}": (operations.whole_power(n), lambda x, n=n: x**n) for n in (2, 5)}
 SMOOTH |= {f"x**{p}": (operations.real_power(p), lambda x, p=p: x**p) for p in (0.3, -1.7)}
 

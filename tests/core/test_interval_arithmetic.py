@@ -300,3 +300,36 @@ def test_no_value_of_a_random_formula_is_below_the_bound(formula, left, width):
         assert result.lower <= value
         assert value > result.upper or any(a <= x <= b for a, b in result.regions)
     assert min(map(formula.exact, result.samples[0].tolist())) <= result.upper
+
+
+@pytest.mark.parametrize(
+    ("fun", "edge"),
+    [
+        (lambda u: 1 - 1e-14 * u**-0.05, 0),
+        (lambda u: 1 + 1e-9 * np.log(u), 0),
+        (lambda u: np.log(u) + 1e4 * u, 1e9),
+        (lambda u: np.log(u) + 1e8 * u, 1e9),
+    ],
+)
+def test_no_constant_or_straight_term_hides_a_guarded_pole(fun, edge):
+    with pytest.raises(ValueError, match="unbounded"):
+        prove(lambda x: fun(x - edge) if x > edge else 1, (edge - 1, edge + 1))
+
+
+@pytest.mark.parametrize(
+    ("fun", "edge"),
+    [
+        (lambda u: 1e5 + u**0.25, 0.3),
+        (lambda u: 1e7 + u**0.1, 0.3),
+        (lambda u: u**0.1 + 1e4 * u, 1e9),
+        (lambda u: u**0.01 + 1e6 * u**0.5, 0.3),
+    ],
+)
+def test_a_steep_limit_at_a_guard_is_enclosed(fun, edge):
+    result = prove(lambda x: fun(x - edge) if x > edge else fun(0) + 1, (edge - 1, edge + 1))
+    assert result.lower <= fun(0)
+    assert any(left <= edge <= right for left, right in result.regions)
+
+
+def test_a_jump_at_a_maximum_is_no_region():
+    assert_proves(prove(lambda x: (x % 1 - 0.5) ** 2, (0, 3)), 0, [0.5, 1.5, 2.5])

@@ -101,6 +101,9 @@ FOLLOWED = {
     "sinc": lambda x: -np.sinc(3 * x - 1) - np.sinc(K * (x - 0.3)).sum(),
     "a table with jumps": lambda x: np.interp(K * x, [0, 1, 1, 2], [1, 2, -1, 3], left=5, right=-0.5).sum(),
     "a table on two paths": lambda x: -x if np.interp(x, K, np.sin(K)) > 0.5 else x,
+    "crossings": lambda x: x - 3.0 * np.diff(x > np.array([0.495, 0.505])).sum(),
+    "a deeper whole number": lambda x: x * (-1) ** (2 * np.floor(x) + abs(np.ceil(x))),
+    "a far tail": lambda x: -np.log(scipy.special.ndtr(5 * x - 15)) + np.log(scipy.special.erfc(x + 9)),
     "float32 parameters": lambda x: np.sin(np.float32(2.1) * x) + 1,
 }
 
@@ -224,6 +227,16 @@ REFUSED = {
     "ufunc": (lambda x: scipy.special.gamma(x + 2), "gamma"),
     "complex": (lambda x: abs(x + 1j), "complex"),
     "two conditions": (lambda x: (np.sin(x) > 0) + (np.cos(x) > 0) - 0.0, "two conditions"),
+    "a maximum of conditions": (lambda x: 1.0 * (np.maximum(x > 0, x > 2) + abs(x > 1)), "two conditions"),
+    "a list of conditions": (lambda x: x - 3.0 * np.diff([x > 0.3, x > 0.3001])[0], "traced steps give"),
+    "an integer's reciprocal": (
+        lambda x: x + np.reciprocal(np.where(abs(x - 0.3) < 1e-4, 2, 1)),
+        "truncates",
+    ),
+    "0/0 beside its guard": (
+        lambda x: (x - 1) / (1 - np.exp(4 - 4 * x)) if x != 1 else 10,
+        "rounding leaves",
+    ),
     "in a narrow branch": (lambda x: math.sin(x) - 9 if abs(x - 0.77) < 1e-8 else x, r"math\.sin"),
     "swallowed": (swallowing, r"math\.sin"),
     "mended": (mending, "at x = 1.0"),
