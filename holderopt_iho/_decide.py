@@ -64,7 +64,8 @@ def first_decision(
     survivors = _survivors(setup, method) if len(problem.decisions) > _MANY_DECISIONS else None
     search = setup.method if survivors is None else survivors.search
     with Monitor(decide, setup.max_time, callback, progress) as monitor:
-        return monitor.answer(setup.run(setup.start.state, setup.start.period), setup.name, search)
+        run = setup.run(setup.start.state, setup.start.period, alone=survivors is None)
+        return monitor.answer(run, setup.name, search)
 
 
 def rolling(

@@ -84,7 +84,7 @@ def constants_from(problem: Problem, period: int, sharp: bool) -> tuple[float, f
     p = len(problem.decisions)
     end = None if problem.growth < problem.rate else problem.last_period
     unit_costs = dataclasses.replace(
-        problem, cost_bound=(1.0, 1.0), dead_ends=False, forecast=None, last_period=end
+        problem, cost_bound=(1.0, 1.0), tail=None, dead_ends=False, forecast=None, last_period=end
     )
     total = later_costs(unit_costs, period - 1)[1]
     if end is None:

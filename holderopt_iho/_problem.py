@@ -5,6 +5,7 @@ import numbers
 from collections.abc import Callable, Hashable, Iterable, Set
 from dataclasses import dataclass
 from decimal import Decimal
+from types import FunctionType
 from typing import Any, Self, TypeVar
 
 T = TypeVar("T")
@@ -80,10 +81,11 @@ class Problem:
             dead_ends=bool(dead_ends),
             vectorized=bool(vectorized),
         )
+        _check_terms(self)
         if self.growth >= self.rate and forecast is None and last_period is None:
             raise ValueError(
                 f"The total cost has no bound: with growth = {self.growth:g} and rate = {self.rate:g}, "
-                "discounted costs do not shrink, and they never end. Make rate larger than growth, or give "
+                f"discounted costs do not shrink, and they never end. Give a rate above {self.growth:g}, or "
                 "last_period or forecast."
             )
 
@@ -135,6 +137,41 @@ class HistoryStep:
         return history, self.cost(history)
 
 
+def built_for(function: T, **terms: object) -> T:
+    """Mark a model's `step` or `tail` as right only while these fields of its problem keep these values."""
+    vars(function)["_terms"] = terms
+    return function
+
+
+def with_commitment(step: T, commit: Callable[[Any], Any]) -> T:
+    """Mark a `step` that forbids some moves because another past would have done better.
+
+    `commit(state)` gives the state with nothing forbidden on that ground, for a past that cannot be changed.
+    """
+    vars(step)["_commit"] = commit
+    return step
+
+
+def committed(problem: Problem, state: Any) -> Any:
+    """The state, once the decisions that led to it are taken as given."""
+    commit = _mark(problem.step, "_commit")
+    return commit(state) if commit else state
+
+
+def _mark(function: object, name: str) -> Any:
+    return vars(function).get(name) if isinstance(function, FunctionType) else None
+
+
+def _check_terms(problem: Problem) -> None:
+    for part in ("step", "tail"):
+        for name, value in (_mark(getattr(problem, part), "_terms") or {}).items():
+            if getattr(problem, name) != value:
+                raise ValueError(
+                    f"This model's {part} was worked out for {name}={value!r}, and would be wrong for "
+                    f"{getattr(problem, name)!r}. Call the model again with the new {name}."
+                )
+
+
 def checked_number(name: str, value: object) -> float:
     if isinstance(value, bool) or not isinstance(value, numbers.Real | Decimal) or math.isnan(value):
         raise ValueError(f"{name} must be a number, not {value!r}.")
@@ -165,7 +202,10 @@ def _names(decisions: object) -> tuple[Any, ...]:
         return tuple(range(int(decisions)))
     if isinstance(decisions, str | bytes | Set) or not isinstance(decisions, Iterable):
         raise ValueError(f"decisions must be their number, or a list of their names, not {decisions!r}.")
-    names = tuple(_hashable("Each decision", name) for name in decisions)
+    plain = (
+        decisions.tolist() if hasattr(decisions, "tolist") else decisions
+    )  # An array's own items print badly.
+    names = tuple(_hashable("Each decision", name) for name in plain)
     if len(names) < 2 or len(set(names)) < len(names):
         raise ValueError(f"decisions must be two or more names that all differ, not {names!r}.")
     return names

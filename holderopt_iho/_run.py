@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from holderopt_iho._discounting import add, discount, discounted
-from holderopt_iho._problem import Span
+from holderopt_iho._problem import Span, committed
 from holderopt_iho._stepper import Move, OutOfBudget, Stepper
 
 CONTRADICTION = 1e-9
@@ -67,7 +67,10 @@ class Run:
         rtol: float,
         workers: int | Executor = 1,
         wants_cost: bool = False,
+        alone: bool = False,
     ) -> None:
+        """A run `alone` bounds each first move as if taken. A rolling plan keeps the states of its own graph."""
+        self._alone = alone
         self.stepper, self.problem = stepper, stepper.problem
         self.state, self.period = state, period
         self.tol, self.rtol, self.workers, self.wants_cost = tol, rtol, workers, wants_cost
@@ -95,7 +98,8 @@ class Run:
         for decision in range(len(self.problem.decisions) if moves is None else 0):
             try:
                 if outcome := self.stepper.step(self.state, decision, self.period):
-                    self.moves.append((decision, *outcome))
+                    state = committed(self.problem, outcome[0]) if self._alone else outcome[0]
+                    self.moves.append((decision, state, outcome[1]))
             except OutOfBudget:
                 bounds[decision] = -math.inf, math.inf
         weight, error = discount(self.problem.rate, 1)

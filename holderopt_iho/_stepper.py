@@ -18,6 +18,7 @@ Move = tuple[int, Any, float]
 
 _LARGEST_COST = 1e300
 _LONG_GROWTH = math.log(1e200)
+_WIDE = 10_000
 _CLOCK_EVERY = 16
 _PREFIX_SHOWN = 60
 
@@ -60,6 +61,11 @@ class Stepper:
         self.nodes += nodes
         if period > self.horizon:
             self.horizon = period
+
+    def heed_clock(self, states: int) -> None:
+        """Stop before a pass over many states if time is up: on a wide frontier the sums outlast the steps."""
+        if states > _WIDE and time.monotonic() > self.deadline:
+            raise OutOfBudget
 
     def step(self, state: Any, decision: int, period: int) -> tuple[Any, float] | None:
         """The next state and the cost, or None if the decision is not allowed."""
@@ -104,9 +110,14 @@ class Stepper:
 
     def pack(self, states: Sequence[Any]) -> NDArray[Any]:
         """States as an array along its first axis: of objects, unless the problem is vectorised."""
-        if self.problem.vectorized:
-            return np.array(states)
-        return np.fromiter(states, dtype=object, count=len(states))
+        if not self.problem.vectorized:
+            return np.fromiter(states, dtype=object, count=len(states))
+        packed = np.array(states)
+        if packed.dtype.kind == "f" and (abs(packed) >= 2.0**53).any():  # Floats would round such integers.
+            objects = np.array(states, dtype=object)
+            if any(isinstance(state, int | np.integer) for state in objects.flat):
+                return objects
+        return packed
 
     def unpack(self, states: NDArray[Any]) -> list[Any]:
         """Hashable states that `pack` turns back into the same array, of the same type."""

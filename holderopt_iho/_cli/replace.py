@@ -1,6 +1,7 @@
 """`replace`: when to sell an asset and buy a new one."""
 
 import dataclasses
+import math
 from argparse import Namespace
 from collections.abc import Iterator, Sequence
 from itertools import takewhile
@@ -11,10 +12,12 @@ from holderopt_iho._cli.arguments import hints
 from holderopt_iho._cli.progress import COST_SECONDS, on_terminal, take
 from holderopt_iho._cli.wording import cost_range, how_sure, percent, source_name
 from holderopt_iho._decision import Status
+from holderopt_iho._discounting import later_costs
 from holderopt_iho._tables.asset import FORM, AssetTable, read_asset
 from holderopt_iho._tables.source import load
 
 _NODES_TO_MEET = 300_000
+_NEGLIGIBLE = 1e-9
 
 
 def run(options: Namespace) -> Answer:
@@ -78,12 +81,32 @@ def _decisions(problem: Problem) -> Iterator[Decision]:
     the last resort, for when the paths do not meet.
     """
     choices: list[str] = []
+    horizon = 0
     for decision in rolling(dataclasses.replace(problem, tail=None), max_nodes=_NODES_TO_MEET):
         if decision.status == Status.BUDGET:
             break
         choices.append(decision.choice)
+        horizon = decision.horizon
         yield decision
-    yield from rolling(problem, after=choices)
+    for decision in rolling(problem, after=choices):
+        horizon = max(horizon, decision.horizon, _outlook(problem, decision) if problem.tail else 0)
+        yield dataclasses.replace(decision, horizon=horizon)
+
+
+def _outlook(problem: Problem, decision: Decision) -> int:
+    """A year after which costs anywhere in their range cannot undo the decision's lead.
+
+    They move each total by at most the width of the bounds on later costs, which shrinks by a factor each year.
+    """
+    rivals = [low for name, (low, _) in decision.bounds.items() if name != decision.choice]
+    low, high = later_costs(problem, decision.period)
+    if not rivals or low == high:
+        return decision.period
+    lead = min(rivals) - decision.bounds[decision.choice][1]
+    lead = lead if lead > 0 else _NEGLIGIBLE
+    shrinkage = math.log1p((problem.rate - problem.growth) / (1 + problem.growth))
+    years = math.log(4 * (high - low) / (1 + problem.rate) / lead) / shrinkage
+    return decision.period + math.ceil(years)
 
 
 def _lead(decisions: Sequence[Decision]) -> Decision:

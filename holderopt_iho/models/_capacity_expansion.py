@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from holderopt_iho._problem import Problem, checked_rate
+from holderopt_iho._problem import Problem, built_for, checked_rate
 from holderopt_iho.models._schedule import ByPeriod, amount, grown, known_periods, schedule
 
 
@@ -44,7 +44,8 @@ def capacity_expansion(
         raise ValueError(
             "demand_increase and demand_growth need demand as a number. A list or function has its own."
         )
-    interest, inflation = 1 + checked_rate("rate", rate), checked_rate("price_growth", price_growth)
+    rate = checked_rate("rate", rate)
+    interest, inflation = 1 + rate, checked_rate("price_growth", price_growth)
 
     def step(built: float, decision: Any, period: int) -> tuple[float, float] | None:
         needed = _tidy(demands.at(period) * grown(spread, period - 1) + increase * (period - 1))
@@ -70,7 +71,7 @@ def capacity_expansion(
         most = 1.001 * dearest * interest / (1 + growth)
     return Problem(
         ("wait", *offers),
-        step,
+        built_for(step, rate=rate),
         _tidy(capacity),
         rate=rate,
         cost_bound=(0.0, most),

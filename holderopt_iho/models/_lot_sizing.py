@@ -3,7 +3,7 @@
 import math
 
 from holderopt_iho._discounting import ROUNDING
-from holderopt_iho._problem import Problem, Span, checked_rate
+from holderopt_iho._problem import Problem, Span, built_for, checked_rate, with_commitment
 from holderopt_iho.models._schedule import ByPeriod, known_periods, schedule
 
 Supply = tuple[float, float]
@@ -80,7 +80,7 @@ def lot_sizing(
     steady = all(column.constant for column in columns) and forecast is None and rate > 0
     return Problem(
         ("wait", "order"),
-        step,
+        with_commitment(built_for(step, rate=rate), lambda supply: (supply[0], _DRAWN)),
         (math.inf, _DRAWN),
         rate=rate,
         cost_bound=(0.0, math.inf),

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from holderopt_iho._discounting import ROUNDING
-from holderopt_iho._problem import Problem, Span, checked_count, checked_rate
+from holderopt_iho._problem import Problem, Span, built_for, checked_count, checked_rate
 from holderopt_iho.models._schedule import ByPeriod, amount, figures, grown, known_periods, schedule
 from holderopt_iho.models._steady_state import steady_costs
 
@@ -84,7 +84,7 @@ def replacement(
     endless = prices.constant and forecast is None and last_period is None
     return Problem(
         names,
-        step,
+        built_for(step, rate=rate),
         age,
         rate=rate,
         cost_bound=_cost_bound(choices, growths) if endless else None,
@@ -142,4 +142,4 @@ def _tail(choices: _Choices, rate: float, growth: float) -> Callable[[int, int],
         level = grown(growth, period)
         return bounds[age][0] * level, bounds[age][1] * level
 
-    return tail
+    return built_for(tail, rate=rate, last_period=None)

@@ -5,6 +5,7 @@ It is breadth first, so the first fault that it meets has the shortest history.
 
 import dataclasses
 import math
+import reprlib
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -102,7 +103,9 @@ class Survey:
 
     def broken(self, claim: str, fault: str, period: int, place: int, *decision: Any) -> BrokenClaim:
         history = (*self.history(period, place), *decision)
-        shown = repr(history)
+        shown, state = repr(history), self.layers[period].states[place]
+        if isinstance(state, tuple) and len(state) > _MOST_SHOWN:
+            fault = fault.replace(repr(state), reprlib.repr(state))
         if len(history) > _MOST_SHOWN:
             shown = f"{len(history)} decisions long, and ends with {history[-10:]!r}"
         return BrokenClaim(f"{fault} The history that shows it is {shown}.", claim, history)

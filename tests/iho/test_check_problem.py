@@ -186,3 +186,10 @@ def test_bad_input_is_named_and_the_error_pickles():
     with pytest.raises(ValueError, match="max_nodes"):
         check_problem(MODELS["lots"], max_nodes=1)
     assert pickle.loads(pickle.dumps(BrokenClaim("Why.", "tail", (1,)))).history == (1,)
+
+
+def test_a_long_history_is_cut_short_in_the_message():
+    problem = Problem.from_history(2, len, rate=0.01, cost_bound=120)
+    with pytest.raises(BrokenClaim, match="121 decisions long") as caught:
+        check_problem(problem)
+    assert len(str(caught.value)) < 400

@@ -94,3 +94,16 @@ def test_a_percentage_and_a_fraction_are_the_same():
 )
 def test_bad_terms(terms, message):
     assert message in refusal(*FORKLIFT, *terms.split())
+
+
+def test_a_decision_from_the_tail_has_a_horizon_that_holds(monkeypatch):
+    """These cycles never meet, so only the discount shuts out the far future."""
+    table = csv(
+        "Year,Running cost,Resale", zip(range(1, 6), [18, 18, 27, 31, 45], [63, 62, 39, 34, 27], strict=True)
+    )
+    words = ("replace", "-", "--price", 100, "--age", 3, "--rate", "5%", "--years", 3)
+    searched = answer(*words, stdin=table)["decisions"]
+    monkeypatch.setattr("holderopt_iho._cli.replace._NODES_TO_MEET", 4)
+    for shortcut, exact in zip(answer(*words, stdin=table)["decisions"], searched, strict=True):
+        assert (shortcut["choice"], shortcut["status"]) == (exact["choice"], "proved")
+        assert 20 < exact["horizon"] <= shortcut["horizon"] < 400

@@ -12,6 +12,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from holderopt_iho import Problem, first_decision, models, optimal_cost, rolling
+from holderopt_iho._methods.merge import Labels
 from tests.iho.machines import Machine, assert_true, cost_of, exact_values, machines
 
 RATES = st.sampled_from([0.0, 1e-4, 0.1, 1.0, -0.2])
@@ -244,3 +245,34 @@ def test_at_a_low_rate_auto_waits_for_a_meeting_before_it_dives():
     decision = first_decision(problem)
     assert (decision.status, decision.horizon) == ("proved", 10)
     assert decision.choice == first_decision(problem, method="merge").choice
+
+
+def test_no_sums_are_begun_on_a_wide_frontier_once_time_is_up(monkeypatch):
+    """The clock runs out at the end of period 15, just before its 32,768 states are compared."""
+    clock, compared = [0.0], []
+    monkeypatch.setattr("time.monotonic", lambda: clock[0])
+    advance = Labels._advance
+
+    def slow_advance(labels):
+        advance(labels)
+        clock[0] = 9.0 * (labels.width == 2**15)
+
+    monkeypatch.setattr(Labels, "_advance", slow_advance)
+    problem = Problem(
+        2, lambda state, decision, period: (2 * state + decision, 0.0), 1, rate=0.01, cost_bound=1
+    )
+    decision = first_decision(
+        problem, method="merge", max_time=1, callback=lambda d: compared.append(d.horizon)
+    )
+    assert (decision.status, decision.horizon, max(compared)) == ("budget", 15, 14)
+
+
+@pytest.mark.parametrize("method", ["merge", "auto"])
+def test_whole_states_too_large_for_a_float_are_not_rounded(method):
+    def step(states, decision, period):
+        if period == 1:
+            return np.array([2**63 + 1 if decision else 1] * len(states), object), np.zeros(len(states))
+        return states, np.array([1.0 if state == 1 else 5.0 * (int(state) % 2) for state in states])
+
+    decision = first_decision(Problem(2, step, 0, rate=0, last_period=2, vectorized=True), method=method)
+    assert (decision.choice, decision.status) == (0, "proved")

@@ -263,3 +263,37 @@ def test_the_dominance_of_lots_is_true_in_a_lull():
         for a, b in itertools.permutations(states, 2):
             if problem.dominates(a, b, period):
                 assert min(values(a, period + 1).values()) <= min(values(b, period + 1).values())
+
+
+@given(
+    demand=st.lists(st.sampled_from([0, 0, 5, 40]), min_size=2, max_size=6),
+    taken=st.lists(st.sampled_from(["wait", "order"]), max_size=3),
+    rate=st.sampled_from([0, 0.1]),
+)
+def test_an_order_already_placed_is_a_sunk_cost(demand, taken, rate):
+    periods = len(demand)
+    taken = ["order", *taken][: periods - 1]
+    costs = {}
+    for rest in itertools.product(["wait", "order"], repeat=periods - len(taken)):
+        orders = [n for n, choice in enumerate([*taken, *rest]) if choice == "order"]
+        costs[rest] = lots_cost(orders, demand, [100] * periods, [1] * periods, [0] * periods, rate)
+    problem = models.lot_sizing(demand, setup=100, holding=1, rate=rate, last_period=periods)
+    least, choice = min(costs.values()), first_decision(problem, after=taken).choice
+    assert optimal_cost(problem, after=taken).upper == pytest.approx(least)
+    assert min(cost for rest, cost in costs.items() if rest[0] == choice) == pytest.approx(least)
+
+
+def test_the_bounds_of_an_early_order_are_true():
+    low, high = first_decision(models.lot_sizing([0, 5], setup=100, holding=1, last_period=2)).bounds["order"]
+    assert low <= 105 <= high
+
+
+def test_a_model_refuses_terms_that_it_was_not_built_for():
+    asset = models.replacement(price=9, running_cost=[1, 2, 7], resale=[5, 3, 1], rate=0.1)
+    lots = models.lot_sizing(5, setup=9, holding=1, rate=0.1)
+    for problem in (asset, lots, models.capacity_expansion({10: 9}, demand=5, rate=0.1)):
+        with pytest.raises(ValueError, match="again with the new rate"):
+            replace(problem, rate=0.05)
+    with pytest.raises(ValueError, match="again with the new last_period"):
+        replace(asset, last_period=20)
+    assert optimal_cost(replace(asset, last_period=20, tail=None)).upper < optimal_cost(asset).lower

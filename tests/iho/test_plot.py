@@ -19,6 +19,7 @@ SETUP = [85, 102, 102, 101, 98, 114, 105, 86, 119, 110, 98, 114]
 
 @pytest.fixture(autouse=True)
 def _close_figures():
+    pyplot.close("all")
     yield
     pyplot.close("all")
 

@@ -155,3 +155,8 @@ def test_later_costs_enclose_the_exact_sum_closely(rate, growth, period, left, b
 def test_a_discount_is_within_its_error(rate, periods):
     weight, error = discount(rate, periods)
     assert abs(Fraction(weight) - (1 + Fraction(rate)) ** -periods) <= error <= 1e-11 * weight + 1e-300
+
+
+def test_decisions_from_an_array_are_plain_numbers():
+    problem = Problem(np.arange(3), lambda state, decision, period: (0, 2 - decision), 0, rate=0.1)
+    assert first_decision(problem).message.startswith("2 is proved")

@@ -47,6 +47,7 @@ def compare(
     best_cover = {state: min([cover[state] for cover in covers.values()]) for state in cheapest}
     loss, regret, blurred, promise = {}, {}, [], {}
     for decision, labels in alive.items():
+        frontier.stepper.heed_clock(len(cheapest))
         cover = covers[decision]
         undercut = min([label[0] - best_cover[state] for state, label in labels.items()])
         excess = max([cover[state] - low for state, (low, _) in cheapest.items()])
@@ -104,6 +105,7 @@ def _covers(
 
     It is the cost of reaching s or a state that dominates s, or else the upper bound less the floor after s.
     """
+    frontier.stepper.heed_clock(len(floors))
     dominance = frontier.stepper.problem.dominates is not None and not frontier.final
     by_cost = sorted(labels.items(), key=lambda item: item[1][1]) if dominance else []
     covers = {}

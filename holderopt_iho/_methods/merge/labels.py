@@ -78,9 +78,11 @@ class Labels:
     def evidence(self) -> Evidence:
         run, frontier = self._run, self._frontier
         weight, error = discount(run.problem.rate, frontier.period - run.period + 1)
+        run.stepper.heed_clock(self.width)
         tails = {state: discounted(frontier.tail(state), weight, error) for state in self._states()}
         totals = {}
         for decision, reached in self._reached.items():
+            run.stepper.heed_clock(self.width)
             totals[decision], self._reached[decision] = _bound(reached, tails)
         self.width = len(self._states())
         base = self._base.bounds
