@@ -39,6 +39,17 @@ def parse(argv: Sequence[str]) -> argparse.Namespace:
     return parser.parse_args(_attach_negatives(argv))
 
 
+def cautions(argv: Sequence[str]) -> list[str]:
+    """A warning for each amount that has a decimal point where many countries mark thousands."""
+    doubtful = re.findall(
+        r"(--(?:price|setup|holding|unit-cost))[= ]([1-9]\d{0,2}\.\d\d0)(?!\S)", " ".join(argv)
+    )
+    return [
+        f"{option} {written} is read as {float(written):g}. For thousands, write {written.replace('.', '')}."
+        for option, written in doubtful
+    ]
+
+
 def hints(options: argparse.Namespace, form: Form) -> Hints:
     """What the options say about how to read the table."""
     columns = {role: getattr(options, role.option) for role in (form.label, *form.values)}

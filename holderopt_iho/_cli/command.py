@@ -1,5 +1,6 @@
 """The entry point: run a subcommand, show its answer, and turn every failure into a sentence."""
 
+import dataclasses
 import io
 import os
 import sys
@@ -8,11 +9,12 @@ from pathlib import Path
 
 from holderopt_iho._answer import Answer
 from holderopt_iho._cli import lots, replace, solve
-from holderopt_iho._cli.arguments import parse
+from holderopt_iho._cli.arguments import cautions, parse
 from holderopt_iho._cli.output import as_json, as_text, printable
 
 _COMMANDS = {"lots": lots.run, "replace": replace.run, "solve": solve.run}
 _BAD_INPUT, _INTERRUPTED, _CLOSED_PIPE = 2, 130, 141
+_OTHER_FORMATS = (".pdf", ".png", ".jpg", ".svg", ".docx", ".xlsx", ".xls", ".ods", ".csv", ".json")
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -21,10 +23,11 @@ def main(argv: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     try:
-        options = parse(sys.argv[1:] if argv is None else argv)
+        options = parse(argv := sys.argv[1:] if argv is None else argv)
         if options.report is not None:
             _check_report(options.report, options.file)
         answer = _COMMANDS[options.command](options)
+        answer = dataclasses.replace(answer, warnings=(*cautions(argv), *answer.warnings))
         try:
             _show(answer, options.json)
         finally:
@@ -65,6 +68,10 @@ def _tell(line: str) -> None:
 def _check_report(report: str, source: str) -> None:
     """Only a page may be written over, and never the file that is being read."""
     if not os.path.isfile(report):
+        if report.lower().endswith(_OTHER_FORMATS):
+            raise ValueError(
+                f"The report is an HTML page, so {report} would not open. End its name with .html."
+            )
         return
     if os.path.exists(source) and os.path.samefile(report, source):
         raise ValueError(f"--report {report} would overwrite the input. Give it another name.")

@@ -24,6 +24,8 @@ def run(options: Namespace) -> Answer:
         decisions = list(take(plan, options.periods))
         best = optimal_cost(problem, max_nodes=nodes, max_time=seconds or COST_SECONDS, progress=shown)
     first, claims = decisions[0], problem.cost_bound or problem.tail
+    unbounded = math.isinf(best.upper - best.lower) and not (claims or problem.last_period)
+    remedy = " For bounds on it, give the model a cost_bound or a tail." if unbounded else ""
     return Answer(
         command="solve",
         source=source_name(options.file),
@@ -34,7 +36,7 @@ def run(options: Namespace) -> Answer:
             Step(d.period, str(d.period), str(d.choice), d.status.value, d.horizon) for d in decisions
         ),
         cost=(best.lower, best.upper),
-        cost_sentence=f"Least total cost, in present value: {cost_range(best.lower, best.upper)}.",
+        cost_sentence=f"Least total cost, in present value: {cost_range(best.lower, best.upper)}.{remedy}",
         inputs=_terms(problem),
         warnings=(),
         problem=problem,

@@ -9,7 +9,17 @@ from holderopt_iho._tables.numbers import parse
 from holderopt_iho._tables.rows import Row
 from holderopt_iho._tables.source import Hints
 from holderopt_iho._tables.table import Form, Table
-from holderopt_iho._tables.vocabulary import AGE, COST_PART, MISSING, RESALE, REVENUE, RUNNING, Role, folded
+from holderopt_iho._tables.vocabulary import (
+    AGE,
+    COST_PART,
+    MISSING,
+    RESALE,
+    REVENUE,
+    RUNNING,
+    TOTAL,
+    Role,
+    folded,
+)
 
 FORM = Form(AGE, (RUNNING, RESALE, REVENUE))
 MAX_YEARS = 1000
@@ -76,7 +86,10 @@ def _check_headers(table: Table, has_age_zero: bool) -> None:
         or (COST_PART.search(folded(name)) and not RUNNING.never.search(folded(name)))
     ]
     if parts and RUNNING in guessed and COST_PART.search(folded(names[guessed[RUNNING]])):
-        raise columns.unclear(RUNNING, sorted([guessed[RUNNING], *parts]))
+        totals = [
+            c for c in columns.free() if TOTAL.search(folded(name := names.get(c, ""))) and RUNNING.fit(name)
+        ]
+        raise columns.unclear(RUNNING, sorted({guessed[RUNNING], *parts, *totals}))
     for role, column in guessed.items():
         words = folded(names.get(column, ""))
         if _NOT_YEARLY.search(words):

@@ -5,11 +5,25 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from holderopt_iho._answer import amount
-from holderopt_iho._tables.grid import Remarks, TableError
+from holderopt_iho._tables.grid import Remarks, TableError, quoted, text
 from holderopt_iho._tables.periods import check_order, runs_backwards
+from holderopt_iho._tables.rows import Row
 from holderopt_iho._tables.source import Hints
 from holderopt_iho._tables.table import Form, Table
-from holderopt_iho._tables.vocabulary import DEMAND, HOLDING, MONEY, PERIOD, SETUP, UNIT_COST, Role, folded
+from holderopt_iho._tables.vocabulary import (
+    DEMAND,
+    HOLDING,
+    ITEM,
+    MONEY,
+    PERIOD,
+    SALES,
+    SETUP,
+    STOCK,
+    UNIT_COST,
+    Role,
+    folded,
+    speaks_of_money,
+)
 
 FORM = Form(PERIOD, (DEMAND, SETUP, HOLDING, UNIT_COST))
 
@@ -34,9 +48,12 @@ def read_demand(data: bytes, hints: Hints, flat: Mapping[Role, float]) -> Demand
     table = Table(data, FORM, hints)
     if DEMAND not in table.roles:
         table.roles[DEMAND] = [_only_numbers(table)]
+    if not hints.columns.get(DEMAND):
+        _prefer_units(table)
     for role in (SETUP, HOLDING, UNIT_COST):
         _settle_cost(table, role, flat)
     rows = table.rows()
+    _check_one_item(table, rows)
     if runs_backwards([row.label for row in rows]):
         rows.reverse()
         table.remarks.warnings.append(
@@ -67,17 +84,62 @@ def _only_numbers(table: Table) -> int:
     return numeric[0]
 
 
+def _prefer_units(table: Table) -> None:
+    """Demand is counted in units, and a table may give the same sales in money too."""
+    columns, names, (guess,) = table.columns, table.layout.names, table.roles[DEMAND]
+    header = names.get(guess, "")
+    rivals = [
+        column
+        for column in filter(columns.is_numeric, columns.free())
+        if DEMAND.fit(name := names.get(column, "")) and not speaks_of_money(name)
+    ]
+    if not speaks_of_money(header):
+        if rivals and SALES.fullmatch(folded(header)):
+            raise columns.unclear(DEMAND, sorted([guess, *rivals]))
+    elif len(rivals) > 1:
+        raise columns.unclear(DEMAND, rivals)
+    elif rivals:
+        table.roles[DEMAND] = rivals
+    else:
+        table.remarks.warnings.append(
+            f"The demand in {columns.describe(guess)} seems to be money. Orders are then in money too, and the "
+            "holding cost must be for each unit of it."
+        )
+
+
+def _check_one_item(table: Table, rows: list[Row]) -> None:
+    for column in table.columns.free():
+        if ITEM.search(folded(table.layout.names.get(column, ""))):
+            first: dict[str, str] = {}
+            for row in rows:
+                item = text(table.grid.cell(row.index, column))
+                if row.label and item and (other := first.setdefault(row.label, item)) != item:
+                    raise TableError(
+                        f"{quoted(row.label)} appears for both {quoted(other)} and {quoted(item)} in "
+                        f"{table.columns.describe(column)}. A plan is for one of them: give each a table of its own."
+                    )
+
+
 def _settle_cost(table: Table, role: Role, flat: Mapping[Role, float]) -> None:
     """Give up a cost's column if an option overrules it, or if it is empty and need not be there."""
     if role not in table.roles:
         return
     columns = table.roles[role]
-    described = table.columns.describe(columns[0])
+    described, header = table.columns.describe(columns[0]), table.layout.names.get(columns[0], "")
+    guessed = not table.hints.columns.get(role)
     if role in flat or (role is UNIT_COST and all(map(table.columns.is_empty, columns))):
         del table.roles[role]
     elif role is HOLDING and re.search(r"annual|year|rate|\bp ?a\b", folded(described)):
         table.remarks.warnings.append(
             f"The holding cost in {described} is charged in full for each unit and period."
+        )
+    elif role is HOLDING and guessed and STOCK.search(folded(header)) and not speaks_of_money(header):
+        table.remarks.warnings.append(
+            f"The holding cost is taken from {described}. If that is a level of stock, give --holding."
+        )
+    elif role is UNIT_COST and guessed and len(header) > 1 and not role.sure.search(folded(header)):
+        table.remarks.warnings.append(
+            f"The cost of buying a unit is taken from {described}. If that is a selling price, give --unit-cost 0."
         )
 
 

@@ -174,6 +174,14 @@ MEASURES = (
     "units?|pcs?|pieces?|ea|each|items?|cases?|box(?:es)?|pallets?|kg|g|t|tons?|tonnes?|lbs?|l|lit(?:re|er)s?|"
     "stk|stück|шт|個|个"
 )
+ITEM = _any_of(
+    r"skus?|items?|products?|parts?|articles?|material|site|store|location|artikel\w*|produkt|produit|producto"
+)
+"""What tells the parts of a table apart, where it holds several plans."""
+SALES = _any_of(r"sales|ventes|ventas|vendas|vendite|продажи")
+"""These may be counted in units or in money."""
+STOCK = _any_of(r"stock|inventory|storage")
+_WORTH = _any_of(rf"{_MONEY}|{CURRENCIES}|values?|turnover|charges?|fees?|expenses?")
 UNIT = _any_of(rf"{CURRENCIES}|{MEASURES}|{_TIME}|per|costs?|values?|qty|text|number|yyyy|000s?|thousands")
 
 _MONTH_NAMES = (
@@ -203,6 +211,11 @@ def telling(headers: dict[int, str]) -> dict[int, str]:
     """The headers that may name a role. D stands for demand, but not among A, B and C."""
     lettered = {"a", "b"} <= set(map(folded, headers.values()))
     return {column: name for column, name in headers.items() if len(name) > 1 or not lettered}
+
+
+def speaks_of_money(header: str) -> bool:
+    signs = any(unicodedata.category(character) == "Sc" for character in header)
+    return signs or any(len(word) > 2 for word in _WORTH.findall(folded(header)))
 
 
 def is_known_word(word: str) -> bool:

@@ -165,3 +165,17 @@ def test_progress_on_a_terminal_and_ctrl_c(model):
     os.close(screen)
     assert process.returncode == 130
     assert b"Traceback" not in shown
+
+
+def test_a_report_is_not_passed_off_as_another_format(tmp_path):
+    assert "HTML" in refusal("lots", EXAMPLES / "demand.csv", "--report", tmp_path / "plan.pdf")
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    ("words", "warned"),
+    [("--setup 1.500", True), ("--setup=36.000", True), ("--setup 1.5 --holding 0.250", False)],
+)
+def test_a_point_that_may_mark_thousands(words, warned):
+    status, _, err = run("lots", EXAMPLES / "demand.csv", *words.split())
+    assert (status, "For thousands" in err) == (0, warned)

@@ -105,6 +105,7 @@ def test_refusals(content, message):
     [
         ("Age,Fuel,Maintenance,Resale\n1,700,300,6000", '"Fuel" and column C "Maintenance".*add columns up'),
         ("Age,Repairs,Total running cost,Resale\n1,300,1000,6000", "could be in"),
+        ("Age,Fuel,Repairs,Total cost,Resale\n1,700,300,1000,6000", "could be in.*Total cost"),
         ("Age (months),Running,Resale\n1,1000,6000", "by the year.*--age-column"),
         ("Age,Running cost per month,Resale\n1,1000,6000", "by the year.*--running-column"),
         ("Age,Running,Value at start of year\n1,1000,9000", "end of each year.*--resale-column"),

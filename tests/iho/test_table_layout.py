@@ -260,3 +260,40 @@ def test_doubtful_rows_get_a_warning(content, demand, warning):
 def test_a_period_that_happens_to_be_a_sum_stays():
     assert read("Month,Demand\nJan,10\nFeb,10\nMar,20\n").demand == [10, 10, 20]
     assert read("Lot,Demand\nA,10\nB,10\nC,20\n").demand == [10, 10, 20]
+
+
+@both_ways
+@pytest.mark.parametrize("money", ["Sales ($)", "Sales [EUR]", "Sales (value)", "Demand (£)"])
+def test_units_are_preferred_to_money(turn, money):
+    table = read(turn(f"Month,{money},Units sold\nJan,690,69\nFeb,290,29\nMar,360,36\n"))
+    assert table.demand == [69, 29, 36]
+    assert money in " ".join(table.remarks.warnings)
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("Month,Sales,Units sold\nJan,690,69\nFeb,290,29\nMar,360,36", "could be in.*--demand-column"),
+        ("SKU,Month,Demand\nA,Jan,1\nA,Feb,2\nB,Jan,3\nB,Feb,4", 'both "A" and "B"'),
+        ("Month,Item no,Demand\nJan,17,1\nJan,18,2\nFeb,17,3\nFeb,18,4", 'both "17" and "18"'),
+    ],
+)
+def test_tables_that_may_hold_two_demands(content, message):
+    with pytest.raises(TableError, match=message):
+        read(content)
+
+
+@pytest.mark.parametrize(
+    ("header", "warning"),
+    [
+        ("Sales ($),Holding cost", "seems to be money"),
+        ("Demand,Stock holding", "level of stock"),
+        ("Demand,Holding cost,Unit price", "selling price"),
+        ("Demand,Stock holding cost,Unit cost", ""),
+    ],
+)
+def test_a_header_that_may_mean_something_else_gets_a_warning(header, warning):
+    rows = "".join(month + ",7" * (header.count(",") + 1) + "\n" for month in ("Jan", "Feb", "Mar", "Apr"))
+    said = " ".join(read_demand(f"Month,{header}\n{rows}".encode(), Hints(), {SETUP: 50.0}).remarks.warnings)
+    assert warning in said
+    assert bool(said) == bool(warning)
