@@ -40,7 +40,10 @@ class CannotEnclose(ValueError):
     samples: tuple[Floats, Floats] | None = None
 
 
-_WAY_ROUND = "Narrow the bounds, or leave that place out with exclude=[(left, right)]."
+_WAY_ROUND = (
+    "Narrow the bounds, or leave that place out with exclude=[(left, right)], "
+    "which must reach past it on both sides."
+)
 
 
 def not_finite(x: float, value: object) -> ValueError:

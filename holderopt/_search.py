@@ -1,6 +1,7 @@
 """`Search`: the caller runs the loop."""
 
 import os
+import warnings
 from typing import Any, Self
 
 import numpy as np
@@ -13,6 +14,8 @@ from holderopt._methods.catalogue import choose
 from holderopt._result import Result, Status
 
 _VERIFY_EACH_UP_TO = 1000
+_SPINNING = 1000
+"""So many empty answers in a row show a loop that waits for a value which may never come."""
 
 
 class Search:
@@ -60,6 +63,7 @@ class Search:
         name = choose(method, task, sees_function=False)
         self._max_evals = check_limit(max_evals)
         self._outstanding: set[float] = set()
+        self._idle_asks, self._told_unasked = 0, False
         self._checkpoint = None if checkpoint is None else Checkpoint(checkpoint, task.bounds, ())
         try:
             self._campaign = Campaign(task, name, known, self._checkpoint)
@@ -78,6 +82,14 @@ class Search:
             more = self._campaign.hand_out(int(wanted) - len(points)).tolist()
             self._outstanding.update(more)
             points += more
+        self._idle_asks = 0 if points else self._idle_asks + 1
+        if self._idle_asks == _SPINNING and self._told_unasked and self._outstanding and not self.done:
+            warnings.warn(
+                f"The search waits for the value at x = {min(self._outstanding)!r}, and was told other points "
+                "instead. Tell each x exactly as it was asked for. If it had to be rounded, allow for the change "
+                "in value with `error`.",
+                stacklevel=2,
+            )
         return points
 
     def tell(self, x: float, value: float) -> None:
@@ -89,6 +101,7 @@ class Search:
         evaluation = np.array([x]), np.array([as_value(x, value)]), resolution_of(value)
         self._campaign.store(*evaluation)
         self._campaign.absorb(*evaluation, asked=asked)
+        self._idle_asks, self._told_unasked = 0, self._told_unasked or bool(self._outstanding and not asked)
         self._outstanding.discard(x)
         self._verify()
 

@@ -124,7 +124,7 @@ class Envelope:
         starts = np.zeros(len(dips) + 1, dtype=bool)
         starts[dips.searchsorted(ridges)] = starts[0] = starts[-1] = True
         edges = np.flatnonzero(starts)
-        first, last = dips[edges[:-1]], dips[edges[1:] - 1] + 1
+        first, last = self._across_slopes(dips[edges[:-1]], dips[edges[1:] - 1] + 1)
         lefts = np.clip(
             np.nextafter(self.xs[first] + self._cleared(first), -math.inf), *self.xs[[first, first + 1]]
         )
@@ -132,6 +132,16 @@ class Envelope:
             np.nextafter(self.xs[last] - self._cleared(last), math.inf), *self.xs[[last - 1, last]]
         )
         return list(zip(np.minimum(lefts, rights).tolist(), np.maximum(lefts, rights).tolist(), strict=True))
+
+    def _across_slopes(self, first: Indices, last: Indices) -> tuple[Indices, Indices]:
+        """Join runs of samples with no hump between them. A run cut short leaves dips on a valley's sides."""
+        if len(first) < 2:
+            return first, last
+        heights, ends = self.heights, np.column_stack((first, last)).ravel()
+        lows = np.minimum(np.minimum.reduceat(heights, ends)[::2], heights[last])
+        humps = np.maximum(np.maximum.reduceat(heights, ends)[1:-1:2], heights[first[1:]])
+        parted = humps > np.maximum(lows[:-1], lows[1:]) + 4 * self.goal.gap
+        return first[np.append(True, parted)], last[np.append(parted, True)]
 
     def _cleared(self, at: Indices) -> Floats:
         """How far around these samples the function is above the best value, rounded down."""

@@ -1,6 +1,7 @@
 """The Hypothesis strategy for functions with known answers. Each list of choices starts with the plainest."""
 
 import math
+import numbers
 from dataclasses import dataclass
 
 from hypothesis import strategies as st
@@ -35,8 +36,10 @@ def holder_functions(
 
 
 def _exponent(alpha: float) -> float:
-    if not 0 < alpha <= 1:
-        raise ValueError(f"alpha must be above 0 and at most 1, not {alpha!r}.")
+    if not isinstance(alpha, numbers.Real) or not 0 < alpha <= 1:
+        raise ValueError(
+            f"alpha must be above 0 and at most 1, or a strategy for such numbers, not {alpha!r}."
+        )
     return float(alpha)
 
 

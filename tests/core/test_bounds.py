@@ -128,3 +128,13 @@ def test_a_violation_is_found_just_when_some_pair_shows_one(seed, alpha, count, 
     if least > 1e-3:
         with pytest.raises(HolderViolation):
             Search((0, 1), constant=least * (1 - 1e-6), **options)
+
+
+@pytest.mark.parametrize("method", ["cover", "piyavskii", "branch-and-bound"])
+@pytest.mark.parametrize("options", [{"tol": 1e-9}, {"tol": 0, "max_evals": 60_000}])
+def test_dips_on_the_side_of_a_valley_join_it(method, options):
+    result = minimize(
+        lambda x: 1e6 + np.sin(x), (0, 13), constant=1, method=method, vectorized=True, **options
+    )
+    assert len(result.regions) == 2
+    assert all(a <= x <= b for (a, b), x in zip(result.regions, (1.5 * np.pi, 3.5 * np.pi), strict=True))

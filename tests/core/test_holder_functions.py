@@ -92,3 +92,8 @@ def test_the_options_are_obeyed(mild, steep):
 def test_a_bad_exponent_is_refused(alpha):
     with pytest.raises(ValueError, match="alpha"):
         holder_functions(alpha=alpha)
+
+
+def test_a_range_is_no_exponent():
+    with pytest.raises(ValueError, match="strategy"):
+        holder_functions(alpha=(0.3, 0.7))

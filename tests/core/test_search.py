@@ -159,3 +159,21 @@ def test_the_budget_counts_outstanding_points():
     for x in points:
         asker.tell(x, CASE.fun(x))
     assert (asker.done, asker.result().status) == (True, "budget")
+
+
+def test_a_loop_that_rounds_its_points_is_told_why_it_never_ends():
+    search = Search((0, 7), constant=1, tol=1e-3)
+
+    def loop():
+        for _ in range(2000):
+            for x in search.ask(4):
+                search.tell(round(x, 4), math.sin(round(x, 4)))
+
+    with pytest.warns(UserWarning, match="exactly as it was asked for"):
+        loop()
+
+
+def test_waiting_for_values_draws_no_warning():
+    search = Search((0, 7), constant=1, max_evals=3)
+    assert len(search.ask(3)) == 3
+    assert not any(search.ask() for _ in range(2000))
