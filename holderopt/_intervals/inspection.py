@@ -2,6 +2,7 @@
 
 import dis
 import inspect
+import traceback
 from pathlib import Path
 from types import FrameType
 from typing import Any
@@ -39,3 +40,11 @@ def _callee(frame: FrameType) -> str:
 def _start(step: dis.Instruction) -> tuple[int | None, int] | None:
     place = step.positions
     return None if place is None or place.col_offset is None else (place.lineno, place.col_offset)
+
+
+def called_by_numpy(name: str) -> bool:
+    """Whether one of NumPy's functions of this name is running."""
+    return any(
+        frame.f_code.co_name == name and frame.f_globals.get("__name__", "").startswith("numpy.")
+        for frame, _ in traceback.walk_stack(inspect.currentframe())
+    )

@@ -11,12 +11,11 @@ from holderopt._intervals.formula import Formula
 from holderopt._intervals.interval import Interval
 from holderopt._intervals.mesh import Mesh
 from holderopt._intervals.rounding import Mask
-from holderopt._intervals.sweep import enclose, spread
+from holderopt._intervals.sweep import enclose, enclose_held, spread
 from holderopt._result import Floats
 from holderopt._task import Task
 
-_OCTAVES = 10
-_DISTANCES = 2.0 ** np.array([1, 2, 3, 4, 5, 6, _OCTAVES + 1, _OCTAVES + 2])[:, None] - 1
+_DISTANCES = 2.0 ** np.arange(1, 13)[:, None] - 1
 """In widths of the seam, from one end. From the other end they are powers of two."""
 
 _LEAST_DECAY, _STRAIGHT = 2**0.1, 1.9
@@ -47,7 +46,7 @@ def bridge(task: Task, formula: Formula, cells: Cells, narrow: Mask, switching: 
     An enclosure over a seam mixes both branches, and takes in the very place that a guard such as `x > 0`
     keeps out. So the seam is bounded by the values at its `ends`, widened by the drift that is still to come.
     That drift must die away toward the seam, as it does for `x * log(x)` and does not for `log(x)`. A steep
-    drift is relied on only where the enclosure gives no bound.
+    drift is relied on only where the enclosure gives no bound: elsewhere each end's branch is enclosed instead.
     """
     if not len(at := np.flatnonzero(narrow & (switching | cells.doubt))):
         return
@@ -62,33 +61,42 @@ def bridge(task: Task, formula: Formula, cells: Cells, narrow: Mask, switching: 
     if np.count_nonzero(blind := ~seam | (unbounded & ends.unbounded())):
         what = "a guard" if seam[blind.argmax()] else "a step"
         raise cannot_enclose(f"{what} that rounding leaves undecided, near x = {left.item(blind.argmax())!r}")
-    margin = np.where(~unbounded & (steep > 0), np.inf, _SAFETY * drift)
-    cells.low[at] = np.maximum(cells.low[at], ends.lo - margin)
-    cells.high[at] = np.minimum(cells.high[at], ends.hi + margin)
+    bounds = Interval(ends.lo - _SAFETY * drift, ends.hi + _SAFETY * drift)
+    if np.count_nonzero(firm := ~unbounded & (steep > 0)):
+        branches = enclose_held(formula.program, left, right).hull(enclose_held(formula.program, right, left))
+        bounds = bounds.replaced(firm, branches if task.sign > 0 else -branches)
+    cells.low[at] = np.maximum(cells.low[at], bounds.lo)
+    cells.high[at] = np.minimum(cells.high[at], bounds.hi)
     cells.doubt[at] = False
 
 
 def _approach(task: Task, formula: Formula, end: Floats, step: Floats) -> _Approach:
-    """Measure the formula's change over octaves of distance, near the end and far beyond it.
+    """Measure the formula's change over each octave of distance from the end.
 
     If that shrinks by some factor from each octave to the next, as for any power of the distance, the rest is
     a geometric series. A straight term could hide a weak pole, so the bends, in which it cancels, are tried too.
-    Changes that rounding could explain tell nothing.
     """
     places = end + step * _DISTANCES
-    values, rounding, allowed = formula.plain(places), _rounding(formula, places), task.allows(places)
-    changes = np.diff(values, axis=0)
-    near, far = abs(changes[0]), abs(changes[-1])
-    near = np.where(np.isfinite(near) & allowed[1], near, 0.0)
-    bend, next_bend = abs(2 * changes[2:4] - changes[3:5])
-    bends = allowed[5] & (bend > 6 * rounding[2:6].max(axis=0))
-    by_change = np.where(near > rounding[0] + rounding[1], (far / near) ** (1 / _OCTAVES), 2.0)
-    factor = np.clip(np.fmin(np.fmin(by_change, np.where(bends, next_bend / bend, 2.0)), 2), 1, 2)
-    drift = np.maximum(near, np.where(bends & (next_bend < _STRAIGHT * bend), bend, 0.0)) / (factor - 1)
-    middle = abs(changes[4])  # Beside a pole, rounding may swamp the nearest changes.
-    soars = allowed[5] & (middle > rounding[4] + rounding[5]) & (middle > far / 1.5)
-    murky = allowed[4] & np.isfinite(values[4]) & ~(rounding[4] < 16 * rounding[-1])
-    return _Approach(drift, bends & (factor < _STRAIGHT), (factor < _LEAST_DECAY) | soars, murky)
+    values, rounding = formula.plain(places), _rounding(formula, places)
+    values = np.where(task.allows(places), values, np.nan)
+    changes, noise = np.diff(values, axis=0), rounding[:-1] + rounding[1:]
+    bends, bend_noise = 2 * changes[:-1] - changes[1:], 2 * noise[:-1] + noise[1:]
+    factor = np.minimum(_decay(changes, noise), _decay(bends, bend_noise))
+    steep = factor < _STRAIGHT
+    nearest = np.where(steep, abs(changes[0]) + abs(bends[0]) + bend_noise[0], abs(changes[0]))
+    drift = np.where(np.isfinite(changes[0]), nearest / (factor - 1), np.where(steep, np.inf, 0.0))
+    murky = np.isfinite(values[4]) & ~(rounding[4] < 16 * rounding[-1])
+    return _Approach(drift, steep, factor < _LEAST_DECAY, murky)
+
+
+def _decay(changes: Floats, noise: Floats) -> Floats:
+    """The least factor, from 1 to 2, between successive octaves, counting only what rounding cannot explain.
+
+    The first two are left out, since where the switch lies within its cell matters there.
+    """
+    size, noise = abs(changes[2:]), noise[2:]
+    factors = np.where(size[:-1] > noise[:-1], (size[1:] + noise[1:]) / (size[:-1] - noise[:-1]), 2.0)
+    return np.clip(np.fmin.reduce(factors, axis=0, initial=2.0), 1, 2)
 
 
 def _rounding(formula: Formula, places: Floats) -> Floats:

@@ -159,6 +159,24 @@ def enclose(program: Program, mesh: Mesh) -> list[Interval]:
     return [values[node] for node in program.outputs]
 
 
+def enclose_held(program: Program, end: Ends, other: Ends) -> Interval:
+    """Enclose a program of one output between two ends, with every switch held as it is at the first."""
+    at_end = {X: Interval(end, end)} | {node: Interval.of(n) for node, n in program.constants.items()}
+    across = at_end | {X: Interval(np.minimum(end, other), np.maximum(end, other))}
+    token = ROUNDING.set(SHARP)
+    try:
+        for node, operation, operands, _ in program.steps:
+            for values in (at_end, across):
+                given = [values[operand] for operand in operands]
+                given = [given[0].clipped(*operation.domain)] if operation.domain else given
+                values[node] = operation.value(*given)
+            if operation.jumps:
+                across[node] = at_end[node]
+    finally:
+        ROUNDING.reset(token)
+    return across[program.outputs[0]]
+
+
 def spread(value: Interval, mesh: Mesh) -> Interval:
     """With an interval for each point and cell, even if one stood for all."""
     return value if value.lo.ndim else Interval(_filled(value.lo, mesh), _filled(value.hi, mesh))

@@ -11,6 +11,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from holderopt._intervals import operations
+from holderopt._intervals.inspection import called_by_numpy
 from holderopt._intervals.interpolation import polyline
 from holderopt._intervals.operations import (
     ADD,
@@ -25,6 +26,7 @@ from holderopt._intervals.operations import (
     SUBTRACT,
     WHERE,
 )
+from holderopt._intervals.tape import X
 
 Term: TypeAlias = Any
 
@@ -48,9 +50,8 @@ def add(u: Term, v: Term) -> Term:
 
 
 def subtract(u: Term, v: Term) -> Term:
-    if u.is_condition and v.is_condition:
-        # Python subtracts them, but `np.diff` asks if they differ. On paths of their own, real calls will tell.
-        bool(u), bool(v)
+    if u.is_condition and v.is_condition and called_by_numpy("diff"):
+        u.run.refuse("np.diff of conditions, which asks if they differ and does not subtract (write !=)")
     return u.apply(SUBTRACT, v)
 
 
@@ -103,7 +104,14 @@ def _is_whole(u: Term) -> bool:
 
 
 def _reciprocal(u: Term) -> Term:
-    if _is_whole(u):
+    """A term is surely a float only if x reaches it by some way with no condition or staircase on it."""
+    steps, pending, seen = u.run.tape.steps, [u.node], set()
+    while pending and X not in seen:
+        if (node := pending.pop()) not in seen:
+            seen.add(node)
+            if node in steps and not steps[node][0].jumps:
+                pending += steps[node][1]
+    if X not in seen:
         u.run.refuse("np.reciprocal of what may be an integer, which it truncates (1 / n does not)")
     return 1 / u
 

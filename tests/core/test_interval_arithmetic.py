@@ -309,6 +309,7 @@ def test_no_value_of_a_random_formula_is_below_the_bound(formula, left, width):
         (lambda u: 1 + 1e-9 * np.log(u), 0),
         (lambda u: np.log(u) + 1e4 * u, 1e9),
         (lambda u: np.log(u) + 1e8 * u, 1e9),
+        (lambda u: np.log((u + 2**30) / 2**30 - 1) + 1e5 * u, 2**30),
     ],
 )
 def test_no_constant_or_straight_term_hides_a_guarded_pole(fun, edge):
@@ -322,13 +323,23 @@ def test_no_constant_or_straight_term_hides_a_guarded_pole(fun, edge):
         (lambda u: 1e5 + u**0.25, 0.3),
         (lambda u: 1e7 + u**0.1, 0.3),
         (lambda u: u**0.1 + 1e4 * u, 1e9),
-        (lambda u: u**0.01 + 1e6 * u**0.5, 0.3),
+        (lambda u: u**0.01 + 1e8 * u**0.5, 0.3),
+        (lambda u: (2 * (u + 0.5) - 1) ** (1 / 7), 0.5),
     ],
 )
 def test_a_steep_limit_at_a_guard_is_enclosed(fun, edge):
     result = prove(lambda x: fun(x - edge) if x > edge else fun(0) + 1, (edge - 1, edge + 1))
     assert result.lower <= fun(0)
     assert any(left <= edge <= right for left, right in result.regions)
+
+
+def test_a_root_beside_a_jump_leaves_no_gap():
+    assert_proves(prove(lambda x: x - np.floor(x) - np.sqrt(x - np.floor(x)), (0, 1.3)), -0.25, [0.25, 1.25])
+
+
+def test_differences_of_conditions_make_no_paths():
+    starts = np.linspace(0, 0.99, 300).tolist()
+    assert_proves(prove(lambda x: sum(((x > a + 0.001) - (x > a)) * a for a in starts), (0, 1)), -0.99)
 
 
 def test_a_jump_at_a_maximum_is_no_region():

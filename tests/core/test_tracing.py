@@ -228,9 +228,10 @@ REFUSED = {
     "complex": (lambda x: abs(x + 1j), "complex"),
     "two conditions": (lambda x: (np.sin(x) > 0) + (np.cos(x) > 0) - 0.0, "two conditions"),
     "a maximum of conditions": (lambda x: 1.0 * (np.maximum(x > 0, x > 2) + abs(x > 1)), "two conditions"),
-    "a list of conditions": (lambda x: x - 3.0 * np.diff([x > 0.3, x > 0.3001])[0], "traced steps give"),
+    "a list of conditions": (lambda x: x - 3.0 * np.diff([x * x > 0.3, x * x > 0.300001])[0], r"np\.diff"),
+    "a mask with options": (lambda x: np.diff(x > K, axis=-1).sum(), r"np\.diff"),
     "an integer's reciprocal": (
-        lambda x: x + np.reciprocal(np.where(abs(x - 0.3) < 1e-4, 2, 1)),
+        lambda x: x + np.reciprocal(np.where(abs(x - 0.3) < 1e-4, 2, 1) ** 3),
         "truncates",
     ),
     "0/0 beside its guard": (
