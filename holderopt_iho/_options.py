@@ -9,11 +9,12 @@ from functools import partial
 from typing import Any
 
 from holderopt_iho._discounting import add, discount
+from holderopt_iho._marks import committed
 from holderopt_iho._methods import grid
 from holderopt_iho._methods.auto import auto
 from holderopt_iho._methods.merge import merge
 from holderopt_iho._methods.tree import tree
-from holderopt_iho._problem import Problem, Span, checked_count, checked_number, committed
+from holderopt_iho._problem import Problem, Span, checked_count, checked_number
 from holderopt_iho._run import Method, Run
 from holderopt_iho._stepper import Stepper
 
@@ -131,7 +132,7 @@ def _start(problem: Problem, after: Iterable[Any]) -> Start:
             raise ValueError(
                 f"after has {name!r} in period {period}, which is not allowed from state {state!r}."
             )
-        state, cost = committed(problem, outcome[0]), outcome[1]
+        state, cost = committed(problem.step, outcome[0]), outcome[1]
         weight, error = discount(problem.rate, period)
         amounts.append(cost * weight)
         doubt += abs(cost) * error

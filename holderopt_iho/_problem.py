@@ -5,8 +5,9 @@ import numbers
 from collections.abc import Callable, Hashable, Iterable, Set
 from dataclasses import dataclass
 from decimal import Decimal
-from types import FunctionType
 from typing import Any, Self, TypeVar
+
+from holderopt_iho._marks import check_terms
 
 T = TypeVar("T")
 Span = tuple[float, float]
@@ -81,7 +82,7 @@ class Problem:
             dead_ends=bool(dead_ends),
             vectorized=bool(vectorized),
         )
-        _check_terms(self)
+        check_terms(self)
         if self.growth >= self.rate and forecast is None and last_period is None:
             raise ValueError(
                 f"The total cost has no bound: with growth = {self.growth:g} and rate = {self.rate:g}, "
@@ -135,41 +136,6 @@ class HistoryStep:
         if self.feasible is not None and not self.feasible(history):
             return None
         return history, self.cost(history)
-
-
-def built_for(function: T, **terms: object) -> T:
-    """Mark a model's `step` or `tail` as right only while these fields of its problem keep these values."""
-    vars(function)["_terms"] = terms
-    return function
-
-
-def with_commitment(step: T, commit: Callable[[Any], Any]) -> T:
-    """Mark a `step` that forbids some moves because another past would have done better.
-
-    `commit(state)` gives the state with nothing forbidden on that ground, for a past that cannot be changed.
-    """
-    vars(step)["_commit"] = commit
-    return step
-
-
-def committed(problem: Problem, state: Any) -> Any:
-    """The state, once the decisions that led to it are taken as given."""
-    commit = _mark(problem.step, "_commit")
-    return commit(state) if commit else state
-
-
-def _mark(function: object, name: str) -> Any:
-    return vars(function).get(name) if isinstance(function, FunctionType) else None
-
-
-def _check_terms(problem: Problem) -> None:
-    for part in ("step", "tail"):
-        for name, value in (_mark(getattr(problem, part), "_terms") or {}).items():
-            if getattr(problem, name) != value:
-                raise ValueError(
-                    f"This model's {part} was worked out for {name}={value!r}, and would be wrong for "
-                    f"{getattr(problem, name)!r}. Call the model again with the new {name}."
-                )
 
 
 def checked_number(name: str, value: object) -> float:

@@ -7,7 +7,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from holderopt_iho._discounting import add, discount, discounted
-from holderopt_iho._problem import Span, committed
+from holderopt_iho._marks import committed
+from holderopt_iho._problem import Span
 from holderopt_iho._stepper import Move, OutOfBudget, Stepper
 
 CONTRADICTION = 1e-9
@@ -98,7 +99,7 @@ class Run:
         for decision in range(len(self.problem.decisions) if moves is None else 0):
             try:
                 if outcome := self.stepper.step(self.state, decision, self.period):
-                    state = committed(self.problem, outcome[0]) if self._alone else outcome[0]
+                    state = committed(self.problem.step, outcome[0]) if self._alone else outcome[0]
                     self.moves.append((decision, state, outcome[1]))
             except OutOfBudget:
                 bounds[decision] = -math.inf, math.inf

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from holderopt._intervals.vocabulary import FUNCTIONS
+from holderopt._intervals.routines import FUNCTIONS
 
 _ARRAYS = (np.ndarray, list, tuple)
 _WITH_IDENTITY = (np.add, np.multiply, np.logical_and, np.logical_or)
@@ -67,7 +67,7 @@ def map_ufunc(ufunc: np.ufunc, method: str, operands: tuple[Any, ...], options: 
 
 
 def call_function(function: Any, operands: tuple[Any, ...], options: dict[str, Any]) -> Any:
-    """Call one of NumPy's functions on tracers: as the vocabulary spells it, or else through its own code."""
+    """Call one of NumPy's functions on tracers: as `routines` spells it, or else through its own code."""
     if function in FUNCTIONS:
         return FUNCTIONS[function](*operands, **options)
     if function is np.where and len(operands) == 3:

@@ -4,7 +4,8 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from holderopt_iho._problem import Problem, built_for, checked_rate
+from holderopt_iho._marks import built_for
+from holderopt_iho._problem import Problem, checked_rate
 from holderopt_iho.models._schedule import ByPeriod, amount, grown, known_periods, schedule
 
 

@@ -3,7 +3,8 @@
 import math
 
 from holderopt_iho._discounting import ROUNDING
-from holderopt_iho._problem import Problem, Span, built_for, checked_rate, with_commitment
+from holderopt_iho._marks import built_for, with_commitment
+from holderopt_iho._problem import Problem, Span, checked_rate
 from holderopt_iho.models._schedule import ByPeriod, known_periods, schedule
 
 Supply = tuple[float, float]

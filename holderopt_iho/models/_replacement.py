@@ -5,7 +5,8 @@ from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from holderopt_iho._discounting import ROUNDING
-from holderopt_iho._problem import Problem, Span, built_for, checked_count, checked_rate
+from holderopt_iho._marks import built_for
+from holderopt_iho._problem import Problem, Span, checked_count, checked_rate
 from holderopt_iho.models._schedule import ByPeriod, amount, figures, grown, known_periods, schedule
 from holderopt_iho.models._steady_state import steady_costs
 
