@@ -101,7 +101,9 @@ class Search:
         evaluation = np.array([x]), np.array([as_value(x, value)]), resolution_of(value)
         self._campaign.store(*evaluation)
         self._campaign.absorb(*evaluation, asked=asked)
-        self._idle_asks, self._told_unasked = 0, self._told_unasked or bool(self._outstanding and not asked)
+        self._idle_asks = 0
+        if self._outstanding and not asked:
+            self._told_unasked = True
         self._outstanding.discard(x)
         self._verify()
 

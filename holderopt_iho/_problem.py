@@ -168,9 +168,8 @@ def _names(decisions: object) -> tuple[Any, ...]:
         return tuple(range(int(decisions)))
     if isinstance(decisions, str | bytes | Set) or not isinstance(decisions, Iterable):
         raise ValueError(f"decisions must be their number, or a list of their names, not {decisions!r}.")
-    plain = (
-        decisions.tolist() if hasattr(decisions, "tolist") else decisions
-    )  # An array's own items print badly.
+    # An array's own items print badly.
+    plain = decisions.tolist() if hasattr(decisions, "tolist") else decisions
     names = tuple(_hashable("Each decision", name) for name in plain)
     if len(names) < 2 or len(set(names)) < len(names):
         raise ValueError(f"decisions must be two or more names that all differ, not {names!r}.")

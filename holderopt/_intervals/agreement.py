@@ -7,7 +7,7 @@ from holderopt._intervals.calls import cannot_enclose
 from holderopt._intervals.formula import Formula
 from holderopt._intervals.interval import Interval
 from holderopt._intervals.mesh import Mesh
-from holderopt._intervals.sweep import enclose, spread
+from holderopt._intervals.sweep import enclose_points
 from holderopt._result import Floats
 
 _WIDTHS_ALLOWED = 16
@@ -28,11 +28,10 @@ def check_calls(formula: Formula, mesh: Mesh, enclosure: Interval, error: float)
 
 def check_samples(formula: Formula, xs: Floats, values: Floats, error: float) -> None:
     """The caller's own samples must be values of this function."""
-    mesh = Mesh(xs.min(keepdims=True), xs.max(keepdims=True), 1, xs.tolist())
-    (enclosure,) = enclose(formula.program, mesh)
+    mesh, enclosure = enclose_points(formula.program, xs)
     samples = dict(zip(xs.tolist(), values.tolist(), strict=True))
     rounding = sys.float_info.epsilon + formula.calls.objective.resolution
-    if stray := _stray(samples, mesh, spread(enclosure, mesh), rounding, error):
+    if stray := _stray(samples, mesh, enclosure, rounding, error):
         x, value, expected = stray
         raise ValueError(
             f"The sample at x = {x!r} has the value {value!r}, but the function gives {expected:.15g}. "

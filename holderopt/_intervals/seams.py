@@ -9,9 +9,8 @@ from holderopt._intervals.calls import cannot_enclose
 from holderopt._intervals.cells import Cells
 from holderopt._intervals.formula import Formula
 from holderopt._intervals.interval import Interval
-from holderopt._intervals.mesh import Mesh
 from holderopt._intervals.rounding import Mask
-from holderopt._intervals.sweep import enclose, enclose_held, spread
+from holderopt._intervals.sweep import enclose_held, enclose_points
 from holderopt._result import Floats
 from holderopt._task import Task
 
@@ -52,9 +51,9 @@ def bridge(task: Task, formula: Formula, cells: Cells, narrow: Mask, switching: 
         return
     left, right, seam, ends = cells.left[at], cells.right[at], switching[at], ends[at]
     sides = _approach(task, formula, left, left - right), _approach(task, formula, right, right - left)
-    drift, steep, grows, murky = np.maximum(*np.array(sides))
+    drift, steep, grows, murky = map(np.maximum, *sides)
     unbounded = Interval(cells.low[at], cells.high[at]).unbounded()
-    poles = np.where(seam, unbounded & (grows > 0), (grows > 0) | (murky == 0))
+    poles = np.where(seam, unbounded & grows, grows | ~murky)
     if np.count_nonzero(poles):
         first = poles.argmax()
         raise not_finite(min(left.item(first), right.item(first), key=abs), "unbounded or undefined")
@@ -62,7 +61,7 @@ def bridge(task: Task, formula: Formula, cells: Cells, narrow: Mask, switching: 
         what = "a guard" if seam[blind.argmax()] else "a step"
         raise cannot_enclose(f"{what} that rounding leaves undecided, near x = {left.item(blind.argmax())!r}")
     bounds = Interval(ends.lo - _SAFETY * drift, ends.hi + _SAFETY * drift)
-    if np.count_nonzero(firm := ~unbounded & (steep > 0)):
+    if np.count_nonzero(firm := ~unbounded & steep):
         branches = enclose_held(formula.program, left, right).hull(enclose_held(formula.program, right, left))
         bounds = bounds.replaced(firm, branches if task.sign > 0 else -branches)
     cells.low[at] = np.maximum(cells.low[at], bounds.lo)
@@ -101,6 +100,5 @@ def _decay(changes: Floats, noise: Floats) -> Floats:
 
 def _rounding(formula: Formula, places: Floats) -> Floats:
     """The width of the formula's enclosure at each of these points."""
-    mesh = Mesh(places.min(keepdims=True)[0], places.max(keepdims=True)[0], 1, places.ravel().tolist())
-    enclosure = spread(enclose(formula.program, mesh)[0], mesh)
+    mesh, enclosure = enclose_points(formula.program, places)
     return (enclosure.hi - enclosure.lo)[mesh.points.searchsorted(places)]

@@ -159,6 +159,14 @@ def enclose(program: Program, mesh: Mesh) -> list[Interval]:
     return [values[node] for node in program.outputs]
 
 
+def enclose_points(program: Program, xs: Ends) -> tuple[Mesh, Interval]:
+    """A mesh through these points, and a quick enclosure on it of a program of one output."""
+    xs = xs.ravel()
+    mesh = Mesh(xs.min(keepdims=True), xs.max(keepdims=True), 1, xs.tolist())
+    (enclosure,) = enclose(program, mesh)
+    return mesh, spread(enclosure, mesh)
+
+
 def enclose_held(program: Program, end: Ends, other: Ends) -> Interval:
     """Enclose a program of one output between two ends, with every switch held as it is at the first."""
     at_end = {X: Interval(end, end)} | {node: Interval.of(n) for node, n in program.constants.items()}

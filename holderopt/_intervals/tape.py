@@ -1,7 +1,7 @@
 """A formula in x, as a list of steps."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any, NamedTuple
 
 from holderopt._intervals.operations import Operation
@@ -67,6 +67,18 @@ class Tape:
                 else:
                     values[next_node] = operation.plain(*(values[operand] for operand in operands))
         return values[node]
+
+    def sources(self, node: int, passes: Callable[[Operation], slice | None]) -> Iterator[int]:
+        """Where a walk back from a node ends. `passes` picks the operands to go on to, or None to end there."""
+        pending, seen = [node], set()
+        while pending:
+            if (node := pending.pop()) not in seen:
+                seen.add(node)
+                operation, operands = self.steps.get(node, (None, ()))
+                if operation and (onward := passes(operation)):
+                    pending += operands[onward]
+                else:
+                    yield node
 
     def program(self, outputs: Iterable[int]) -> Program:
         outputs = tuple(outputs)

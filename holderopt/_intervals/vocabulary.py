@@ -28,7 +28,10 @@ from holderopt._intervals.tape import X
 
 Term: TypeAlias = Any
 
-_KEEP_WHOLE = (ADD, SUBTRACT, MULTIPLY, SQUARE, MAXIMUM, WHERE, operations.NEGATIVE, operations.ABSOLUTE)
+_KEEP_WHOLE = {WHERE: slice(1, None)} | dict.fromkeys(
+    (ADD, SUBTRACT, MULTIPLY, SQUARE, MAXIMUM, operations.NEGATIVE, operations.ABSOLUTE), slice(None)
+)
+"""The operations whose result is whole if these of their operands are."""
 
 
 def truth(u: Term) -> Term:
@@ -88,28 +91,16 @@ def _variable_power(base: Term, exponent: Term) -> Term:
 
 def _is_whole(u: Term) -> bool:
     """Whether the term is a whole number for every x."""
-    tape, pending, seen = u.run.tape, [u.node], set()
-    while pending:
-        if (node := pending.pop()) in seen:
-            continue
-        seen.add(node)
-        operation, operands = tape.steps.get(node, (None, ()))
-        if operation in _KEEP_WHOLE:
-            pending += operands[1:] if operation is WHERE else operands
-        elif not (operation.jumps if operation else tape.constants.get(node, 0.5).is_integer()):
-            return False
-    return True
+    tape = u.run.tape
+    return all(
+        tape.steps[node][0].jumps if node in tape.steps else node != X and tape.constants[node].is_integer()
+        for node in tape.sources(u.node, _KEEP_WHOLE.get)
+    )
 
 
 def _reciprocal(u: Term) -> Term:
     """A term is surely a float only if x reaches it by some way with no condition or staircase on it."""
-    steps, pending, seen = u.run.tape.steps, [u.node], set()
-    while pending and X not in seen:
-        if (node := pending.pop()) not in seen:
-            seen.add(node)
-            if node in steps and not steps[node][0].jumps:
-                pending += steps[node][1]
-    if X not in seen:
+    if X not in u.run.tape.sources(u.node, lambda operation: None if operation.jumps else slice(None)):
         u.run.refuse("np.reciprocal of what may be an integer, which it truncates (1 / n does not)")
     return 1 / u
 
@@ -124,13 +115,17 @@ def _keeping_conditions(spelling: Callable[..., Term]) -> Callable[..., Term]:
     return kept
 
 
+def _clip(u: Term, low: Any, high: Any) -> Term:
+    return np.minimum(np.maximum(u, low), high)
+
+
 def _remainder(u: Term, v: Term) -> Term:
     """The clip changes no value. It keeps an enclosure in range where rounding leaves the floor undecided."""
     rest, modulus = u - v * np.floor(u / v), v.constant
     if modulus is None or not modulus > 0:
         return rest
     most = modulus - 1 if modulus.is_integer() and modulus < 2**53 and _is_whole(u) else modulus
-    return np.minimum(np.maximum(rest, 0), most)
+    return _clip(rest, 0, most)
 
 
 def _arctan2(y: Term, x: Term) -> Term:
@@ -197,7 +192,7 @@ UFUNCS: dict[str, Callable[..., Term]] = {
     **dict.fromkeys(("minimum", "fmin"), lambda u, v: -(-u).apply(MAXIMUM, -v)),
     **dict.fromkeys(("deg2rad", "radians"), lambda u: u * (math.pi / 180)),
     **dict.fromkeys(("rad2deg", "degrees"), lambda u: u * (180 / math.pi)),
-    "clip": lambda u, low, high: np.minimum(np.maximum(u, low), high),
+    "clip": _clip,
     "heaviside": lambda u, middle: where(u > 0, 1, where(u < 0, 0, middle)),
     "hypot": lambda u, v: np.sqrt(u * u + v * v),
     "arctan2": _arctan2,

@@ -17,13 +17,6 @@ DEMAND = [69, 29, 36, 61, 61, 26, 34, 67, 45, 67, 79, 56]
 SETUP = [85, 102, 102, 101, 98, 114, 105, 86, 119, 110, 98, 114]
 
 
-@pytest.fixture(autouse=True)
-def _close_figures():
-    pyplot.close("all")
-    yield
-    pyplot.close("all")
-
-
 def machine(seed, p, periods, states=4, dead_ends=True):
     """Random costs and moves, some of them forbidden if there are to be dead ends."""
 
